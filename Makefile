@@ -7,8 +7,9 @@ export PATH := $(BIN):$(PATH)
 
 NATIVE := $(shell find grmkit -name '*.cpp' -o -name '*.h')
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
-.PHONY: build demo test sanitize lint format stubs peers benchmark clean
+.PHONY: build demo test sanitize dist fuzz lint format stubs peers benchmark clean
 
 build: $(VENV)/.built
 
@@ -16,18 +17,38 @@ demo: build
 	@sh grammars/demo.sh
 
 test: build $(VENV)/.test
-	$(BIN)/python -m pytest
+	$(PYTEST)
 
 # The core, built again with the sanitizers and with assertions. Python itself has neither,
 # so their libraries are loaded first, and what it never frees is not reported.
-SANITIZED := build/sanitized
+build_sanitized = $(BIN)/cmake -S . -B $(1) -G Ninja -DGRMKIT_SANITIZE=ON $(2) \
+	-DPython_EXECUTABLE=$(BIN)/python -Dnanobind_DIR="$$($(BIN)/python -m nanobind --cmake_dir)" \
+	&& $(BIN)/cmake --build $(1) --parallel 2
+on_sanitized = GRMKIT_TEST_CORE=$(1) LD_PRELOAD="$(2) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+
 sanitize: build $(VENV)/.test
-	$(BIN)/cmake -S . -B $(SANITIZED) -G Ninja -DGRMKIT_SANITIZE=ON -DPython_EXECUTABLE=$(BIN)/python \
-		-Dnanobind_DIR="$$($(BIN)/python -m nanobind --cmake_dir)"
-	$(BIN)/cmake --build $(SANITIZED) --parallel 2
-	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 GRMKIT_TEST_CORE=$(SANITIZED) \
-		$(BIN)/python -m pytest --capture=sys tests/fst tests/lm tests/compilers tests/pipelines tests/compat
+	$(call build_sanitized,build/sanitized)
+	$(call on_sanitized,build/sanitized,$$($(CXX) -print-file-name=libasan.so)) \
+		$(PYTEST) --capture=sys $(addprefix tests/,fst lm compilers pipelines compat fuzz stored)
+
+# The wheel is built from the source distribution, and tried in an environment that has only it.
+dist: $(VENV)/.dist
+	rm -rf dist build/installed
+	$(BIN)/python -m build --config-setting cmake.define.CMAKE_COMPILE_WARNING_AS_ERROR=ON
+	$(PYTHON) -m venv build/installed
+	build/installed/bin/python -m pip install --quiet --disable-pip-version-check dist/*.whl
+	env -u PYTHONPATH build/installed/bin/python tests/installed.py
+
+# Long runs of the readers in FUZZED. Only Clang gives libFuzzer the core's coverage.
+CLANG ?= clang++
+FUZZED ?= $(shell $(BIN)/python -m tests.fuzz)
+FUZZ_SECONDS ?= 600
+fuzz: build $(VENV)/.test $(VENV)/.fuzz
+	$(call build_sanitized,build/fuzzed,-DCMAKE_CXX_COMPILER=$(CLANG) -DCMAKE_CXX_FLAGS=-fsanitize=fuzzer-no-link)
+	printf '%s\n' $(FUZZED) | xargs -P 2 -I {} env \
+		$(call on_sanitized,build/fuzzed,$$($(BIN)/python -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so) \
+		$(BIN)/python -m tests.fuzz {} $(FUZZ_SECONDS)
 
 lint: build $(VENV)/.lint
 	$(BIN)/ruff check
@@ -56,7 +77,7 @@ benchmark: build peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf build $(VENV)
+	rm -rf build dist $(VENV)
 
 $(VENV)/.tools: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -70,7 +91,7 @@ $(VENV)/.built: $(VENV)/.tools CMakeLists.txt $(NATIVE)
 	$(INSTALL) --no-build-isolation --config-settings build-dir=build/editable --editable .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.peers: $(VENV)/.%: $(VENV)/.tools
+$(addprefix $(VENV)/.,test lint dist fuzz peers): $(VENV)/.%: $(VENV)/.tools
 	$(INSTALL) --group $*
 	$(if $(filter peers,$*),$(INSTALL) --no-deps --group nemo)
 	@touch $@
