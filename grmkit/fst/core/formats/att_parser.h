@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <stdexcept>
@@ -18,6 +17,7 @@
 
 #include "fst/core/assemble.h"
 #include "fst/core/dynamic.h"
+#include "fst/core/formats/numbers.h"
 #include "fst/core/fst.h"
 #include "fst/core/interrupt.h"
 #include "fst/core/scalar.h"
@@ -103,28 +103,17 @@ struct Spellings {
   Interner<Spelling> weights;
 };
 
-template <class Number>
-std::errc parse_number(std::string_view text, Number& number) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
-  return end == text.data() + text.size() ? fault : std::errc::invalid_argument;
-}
-
 inline StateId parse_state(std::string_view text) {
-  StateId state = 0;
-  if (parse_number(text, state) != std::errc() || state < 0) {
-    throw TextFault{text, "expected a state: a number from 0 to 2^31 - 1"};
-  }
+  const StateId state = parse_number<StateId>(text).value_or(kNoState);
+  if (state < 0) throw TextFault{text, "expected a state: a number from 0 to 2^31 - 1"};
   return state;
 }
 
 /// NaN, which no semiring holds, if `text` is not a number that the type can store.
 template <class Real>
 double parse_real(std::string_view text) {
-  Real real = 0;
-  if (parse_number(text, real) == std::errc()) return real;
-  double wide = 0;
-  const bool too_small = parse_number(text, wide) == std::errc() && std::abs(wide) < 1;
+  if (const auto real = parse_number<Real>(text)) return *real;
+  const bool too_small = std::abs(parse_number<double>(text).value_or(1)) < 1;
   return too_small ? 0 : NAN;
 }
 

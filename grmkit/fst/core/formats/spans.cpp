@@ -1,11 +1,10 @@
 #include "fst/core/formats/spans.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <cstring>
-#include <system_error>
 
+#include "fst/core/formats/numbers.h"
 #include "fst/core/id_table.h"
 #include "fst/core/interrupt.h"
 
@@ -99,11 +98,7 @@ Array<double> numbers_of(const Column& column) {
   Array<double> numbers(column.size());
   Heartbeat heartbeat;
   for (std::size_t row = 0; row < column.size(); ++row, heartbeat.beat()) {
-    std::string_view field = column[row];
-    if (field.starts_with('+') && !field.starts_with("+-")) field.remove_prefix(1);
-    const char* const last = field.data() + field.size();
-    const auto [end, fault] = std::from_chars(field.data(), last, numbers[row]);
-    if (fault != std::errc() || end != last) numbers[row] = NAN;
+    numbers[row] = parse_number<double>(column[row]).value_or(NAN);
   }
   return numbers;
 }
