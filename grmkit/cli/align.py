@@ -27,7 +27,7 @@ from grmkit.cli.models import (
 from grmkit.compilers import shipped
 from grmkit.errors import BudgetExceeded, Error, NoMatch, Place, quote, warn
 from grmkit.fst import Fst
-from grmkit.fst.training import Normalization
+from grmkit.fst.training.settings import Distribution
 from grmkit.pipelines.align import (
     Alignment,
     EditCosts,
@@ -62,8 +62,8 @@ from grmkit.pipelines.align.lexicons import MODEL_ENDINGS, open_lexicon
 @click.option("--show", is_flag=True, help="With --files, also align each line that differs.")
 @click.option("--learn", metavar="PAIRS", help="Write the table of costs that suits these pairs.")
 @click.option(
-    "--normalize",
-    type=click.Choice(get_args(Normalization)),
+    "--distribution",
+    type=click.Choice(get_args(Distribution)),
     help="With --learn: P(A, B), P(B | A) or, by default, P(A | B).",
 )
 @click.option("--transducer", is_flag=True, help="Write the edit transducer for A and B.")
@@ -81,7 +81,7 @@ def command(
     are_files: bool,
     show: bool,
     learn: str | None,
-    normalize: Normalization | None,
+    distribution: Distribution | None,
     transducer: bool,
     output: str | None,
     as_json: bool,
@@ -101,11 +101,11 @@ def command(
     """
     given = {"--files": are_files, "--learn": learn, "--transducer": transducer, "--model": model}
     given |= {"--rules": rules, "--nbest": nbest > 1, "--costs": costs, "--json": as_json}
-    given |= {"--show": show, "--normalize": normalize}
+    given |= {"--show": show, "--distribution": distribution}
     _check_usage([name for name, value in given.items() if value], a, b, output)
     words = are_files if words is None else words
     if learn is not None:
-        _learn(learn, words, normalize or "inverse", output or "-")
+        _learn(learn, words, distribution or "inverse", output or "-")
         return
     assert a is not None
     assert b is not None
@@ -149,7 +149,7 @@ def _check_usage(given: list[str], a: str | None, b: str | None, output: str | N
         raise click.UsageError("--learn takes one file of pairs, and no A or B.")
     if "--learn" not in given and b is None:
         raise click.UsageError("Give A and B.")
-    for option, task in {"--show": "--files", "--normalize": "--learn"}.items():
+    for option, task in {"--show": "--files", "--distribution": "--learn"}.items():
         if option in given and task not in given:
             raise click.UsageError(f"{option} is for {task}.")
     if output is not None and not {"--learn", "--transducer"}.intersection(given):
@@ -252,7 +252,7 @@ def show_rate(rate: ErrorRate, *, words: bool, as_json: bool) -> None:
     print(f"wrong lines {rate.wrong_lines} of {rate.lines}")
 
 
-def _learn(pairs: str, words: bool, normalize: Normalization, output: str) -> None:
+def _learn(pairs: str, words: bool, distribution: Distribution, output: str) -> None:
     from grmkit.cli.fst.train import show_iteration
 
-    learn_costs(pairs, words=words, normalize=normalize, report=show_iteration).save(output)
+    learn_costs(pairs, words=words, distribution=distribution, report=show_iteration).save(output)

@@ -134,7 +134,7 @@ def test_learnt_costs_are_used(grmkit):
     Path("words.txt").write_text("bat\nkat\nmat\n")
     outcome = grmkit("align", "-", "words.txt", "--costs", "costs.tsv", stdin=b"cat\n")
     assert outcome.stdout == "kat\n"
-    joint = grmkit("align", "--learn", "pairs.tsv", "--normalize", "joint").stdout
+    joint = grmkit("align", "--learn", "pairs.tsv", "--distribution", "joint").stdout
     assert "\nc\tk\t1.67" in joint
 
 

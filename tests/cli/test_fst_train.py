@@ -43,7 +43,7 @@ KNOWN = {"a\ta": 0.5, "a\tb": 0.3, "\t": 0.15, "b\t": 0.05}
 def test_a_cascade(grmkit):
     Path("ends.grm").write_text('export source = "a" "b"*; export loud = (("a":"A") | ("b":"B"))*;')
     fixed = ["--before", "ends.grm:source", "--after", "ends.grm:loud"]
-    options = ["--normalize", "conditional", "--quiet", "-o", "out.fst"]
+    options = ["--distribution", "conditional", "--quiet", "-o", "out.fst"]
     assert grmkit("fst", "train", *SWAP, "-", *fixed, *options, stdin=b"BAA\n")[:3] == (0, "", "")
     assert gk.load("out.fst").apply("abb") == "baa"
 

@@ -9,7 +9,8 @@ import click
 from grmkit.cli.models import ModelCommand, Reader, is_expression, write, writing_options
 from grmkit.cli.workers import jobs_option
 from grmkit.fst.tokens import Side
-from grmkit.fst.training import ITERATIONS, TOLERANCE, Iteration, Normalization, train
+from grmkit.fst.training import Iteration, train
+from grmkit.fst.training.settings import ITERATIONS, TOLERANCE, Distribution
 
 
 def show_iteration(iteration: Iteration) -> None:
@@ -30,8 +31,8 @@ def show_iteration(iteration: Iteration) -> None:
     help="A line holds only this side, then optionally a count.",
 )
 @click.option(
-    "--normalize",
-    type=click.Choice(get_args(Normalization)),
+    "--distribution",
+    type=click.Choice(get_args(Distribution)),
     default="joint",
     help="Learn P(input, output), which is the default, P(output | input) or P(input | output).",
 )
@@ -70,8 +71,8 @@ def command(
     file without tabs each line is an output, whose input is hidden.
 
     \b
-      grmkit fst train edits.grm pairs.tsv --normalize conditional -o edits.fst
-      grmkit fst train key.fst cipher.txt --before english.fst --normalize conditional -o key.att
+      grmkit fst train edits.grm pairs.tsv --distribution conditional -o edits.fst
+      grmkit fst train key.fst cipher.txt --before lm.fst --distribution conditional -o key.att
     """
     if len(arguments) not in (1, 2) or is_expression(arguments[-1]):
         raise click.UsageError("`train` takes MODEL EXAMPLES. Name the output with -o.")

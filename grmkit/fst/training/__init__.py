@@ -4,54 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
+from typing import TYPE_CHECKING, get_args
 
 from grmkit.errors import InvalidArgument
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand
 from grmkit.fst.tokens import Side
+from grmkit.fst.training.results import Iteration, Training
+from grmkit.fst.training.settings import ITERATIONS, LARGEST_COUNT, TOLERANCE, Distribution
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
     from grmkit.files import PathName
     from grmkit.fst.training.examples import Example, Examples
 
-Normalization: TypeAlias = Literal["joint", "conditional", "inverse"]
-
-ITERATIONS = 100
-TOLERANCE = 1e-6
-LARGEST_COUNT = 1e18  # so that no sum of counts overflows
-
-
-class Iteration(NamedTuple):
-    """How well the weights fit after `number` updates."""
-
-    number: int
-    log_likelihood: float
-    """The natural logarithm of the probability of all accepted examples."""
-    log_prior: float
-    """The same for the counts that smoothing adds. The sum of the two never falls."""
-    restart: int
-    """0 for the first run."""
-
-
-class Training(NamedTuple):
-    """What `train` found. With restarts, it is the best run."""
-
-    fst: Fst
-    """The same states and arcs in the same order. An arc that is never used weighs zero."""
-    log_likelihoods: list[float]
-    """At the start and after each update. The last is that of `fst`."""
-    converged: bool
-    """Whether `tolerance` ended the run, and not `iterations`."""
-    arc_counts: NDArray[np.float64]
-    """How often the examples are expected to take each arc of `fst`."""
-    final_counts: NDArray[np.float64]
-    """And to end in each state."""
-    rejected: list[int]
-    """The examples that no path accepts, counted from 0."""
+__all__ = ["Iteration", "Training", "train"]
 
 
 def train(
@@ -61,7 +27,7 @@ def train(
     before: Fst | None = None,
     after: Fst | None = None,
     observed: Side | None = None,
-    normalize: Normalization = "joint",
+    distribution: Distribution = "joint",
     iterations: int = ITERATIONS,
     tolerance: float = TOLERANCE,
     pseudocount: float = 0.0,
@@ -82,7 +48,7 @@ def train(
         before, after: fixed machines. The examples are those of `before @ fst @ after`.
         observed: the side that a lone text is, while the other is hidden. By default it is the
             output; but among pairs it is both sides, as in `string_map`.
-        normalize: what sums to one in each state. For `"joint"`, its arcs and its final weight.
+        distribution: what sums to one in each state. For `"joint"`, its arcs and its final weight.
             For `"conditional"`, its arcs that read nothing together with those that read any one
             label, or with its final weight. `"inverse"` is the same for labels that are written.
         iterations: the most updates.
@@ -104,7 +70,7 @@ def train(
     from grmkit.fst.training.expectation import Expectation
     from grmkit.fst.training.normalization import Choices
 
-    _check_choice("normalize", normalize, get_args(Normalization))
+    _check_choice("distribution", distribution, get_args(Distribution))
     _check_choice("observed", observed, (*get_args(Side), None))
     _check_count("iterations", iterations, 0)
     _check_count("restarts", restarts, 0)
@@ -115,7 +81,7 @@ def train(
 
     cascade = Cascade(before, fst, after)
     expectation = Expectation(cascade, as_examples(examples, observed), jobs)
-    choices = Choices(cascade.middle, normalize, pseudocount)
+    choices = Choices(cascade.middle, distribution, pseudocount)
     best = Climber(expectation, choices, iterations, tolerance, report).best_of(restarts, seed)
     arcs = cascade.middle.num_arcs
     return Training(

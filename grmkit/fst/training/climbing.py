@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grmkit.fst.training import Iteration
 from grmkit.fst.training.expectation import Expectation
 from grmkit.fst.training.normalization import Choices, Vector
+from grmkit.fst.training.results import Iteration
 
 
 class Summit(NamedTuple):

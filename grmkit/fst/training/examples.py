@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from grmkit import files
 from grmkit.errors import Error, FormatError, InvalidArgument, Place, quote, warn
 from grmkit.fst.tokens import Side
-from grmkit.fst.training import LARGEST_COUNT
+from grmkit.fst.training.settings import LARGEST_COUNT
 
 Text: TypeAlias = str | None
 Example: TypeAlias = str | tuple[str, float] | tuple[Text, Text] | tuple[Text, Text, float]

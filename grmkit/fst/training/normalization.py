@@ -11,7 +11,7 @@ normalized as one more label, a state's choices would sum to two, and its loops 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +19,7 @@ from numpy.typing import NDArray
 from grmkit.fst.machine import Fst
 from grmkit.fst.symbols import EPSILON, MAX_LABEL
 from grmkit.fst.training.cascade import arc_sources
-
-if TYPE_CHECKING:
-    from grmkit.fst.training import Normalization
+from grmkit.fst.training.settings import Distribution
 
 Vector: TypeAlias = NDArray[np.float64]
 
@@ -31,18 +29,18 @@ class Choices:
     or, after those in a conditional model, a state's going on. Both are held as costs.
     """
 
-    def __init__(self, fst: Fst, normalize: Normalization, pseudocount: float):
+    def __init__(self, fst: Fst, distribution: Distribution, pseudocount: float):
         _, finals, arcs = fst.arrays()
         self._given = np.concatenate([arcs["weight"], finals], dtype=np.float64)
         self._added = np.where(self._given < np.inf, pseudocount, 0.0)
-        self._is_joint = normalize == "joint"
+        self._is_joint = distribution == "joint"
         self._num_states = fst.num_states
         states = np.arange(fst.num_states)
         self._groups = owners = np.concatenate([arc_sources(fst), states])
         if self._is_joint:
             return
         labels = np.full(len(owners), MAX_LABEL + 1)  # the end is one more label
-        labels[: len(arcs)] = arcs["input" if normalize == "conditional" else "output"]
+        labels[: len(arcs)] = arcs["input" if distribution == "conditional" else "output"]
         self._going_on = np.flatnonzero((labels != EPSILON) & (self._given < np.inf))
         self._going_from = owners[self._going_on]
         keys = self._going_from.astype(np.int64) << 32 | labels[self._going_on]

@@ -15,8 +15,9 @@ from grmkit.errors import InvalidArgument
 from grmkit.files import PathName
 from grmkit.fst import Fst, FstBuilder, SymbolTable, tokens, train
 from grmkit.fst.symbols import EPSILON
-from grmkit.fst.training import ITERATIONS, Iteration, Normalization
+from grmkit.fst.training import Iteration
 from grmkit.fst.training.examples import Example, Examples, as_examples
+from grmkit.fst.training.settings import ITERATIONS, Distribution
 from grmkit.pipelines.align.costs import EditCosts, split
 
 _HEAD_START = 2.0  # of matches, so that a few pairs are not explained by chance substitutions
@@ -26,7 +27,7 @@ def learn_costs(
     pairs: Iterable[Example] | PathName,
     *,
     words: bool = False,
-    normalize: Normalization = "inverse",
+    distribution: Distribution = "inverse",
     iterations: int = ITERATIONS,
     jobs: int = 1,
     report: Callable[[Iteration], object] | None = None,
@@ -45,7 +46,7 @@ def learn_costs(
     training = train(
         _editor(_partners(examples, words), words),
         examples,
-        normalize=normalize,
+        distribution=distribution,
         iterations=iterations,
         jobs=jobs,
         report=report,

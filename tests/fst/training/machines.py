@@ -7,7 +7,7 @@ import numpy as np
 import grmkit as gk
 from tests.oracle import machine, paths, random_machine
 
-NORMALIZATIONS = ["joint", "conditional", "inverse"]
+DISTRIBUTIONS = ["joint", "conditional", "inverse"]
 SIDES = {"both": (True, True), "input": (True, False), "output": (False, True)}
 
 

@@ -142,7 +142,7 @@ def test_a_word_that_the_table_lacks_is_named():
         (["h", "h\0"], {}, r"examples\[1\]: .* has NUL at offset 1"),
         ([("\ud800", "h")], {}, r"examples\[0\]: .* surrogate"),
         (5, {}, "expected examples"),
-        (["h"], {"normalize": "both"}, 'use "joint" or "conditional" or "inverse"'),
+        (["h"], {"distribution": "both"}, 'use "joint" or "conditional" or "inverse"'),
         (["h"], {"observed": "left"}, "observed cannot be 'left'"),
         (["h"], {"iterations": -1}, "iterations must be a whole number from 0"),
         (["h"], {"restarts": 1.5}, "restarts must be"),

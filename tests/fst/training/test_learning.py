@@ -9,7 +9,7 @@ import pytest
 
 import grmkit as gk
 from tests.fst.training.machines import (
-    NORMALIZATIONS,
+    DISTRIBUTIONS,
     SIDES,
     costs,
     edits,
@@ -34,11 +34,11 @@ def samples(fst, count):
     return [(path.input, path.output) for path in gk.fst.sample(fst, count, seed=1)]
 
 
-def assert_normalized(fst, normalize):
+def assert_normalized(fst, distribution):
     for state in range(fst.num_states):
         masses = defaultdict(float, end=math.exp(-fst.final(state)))
         for arc in fst.arcs(state):
-            label = {"joint": "end", "conditional": arc.input, "inverse": arc.output}[normalize]
+            label = {"joint": "end", "conditional": arc.input, "inverse": arc.output}[distribution]
             masses[label] += math.exp(-arc.weight)
         silent = masses.pop(0, 0)
         for mass in filter(None, masses.values()):
@@ -48,11 +48,11 @@ def assert_normalized(fst, normalize):
 @pytest.mark.parametrize("pseudocount", [0, 0.3])
 @pytest.mark.parametrize("sides", SIDES)
 @pytest.mark.parametrize("fixed", [(), ("before",), ("after",), ("before", "after")], ids="-".join)
-@pytest.mark.parametrize("normalize", NORMALIZATIONS)
-def test_likelihood_never_falls(normalize, fixed, sides, pseudocount):
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+def test_likelihood_never_falls(distribution, fixed, sides, pseudocount):
     # What a conditional model is given has to be seen, or to come from a fixed machine.
     source = {("conditional", "output"): "before", ("inverse", "input"): "after"}
-    fixed = (*fixed, source.get((normalize, sides)))
+    fixed = (*fixed, source.get((distribution, sides)))
     gains = []
     for seed in range(10):
         before, fst, after = cascade = random_cascade(seed, fixed)
@@ -62,7 +62,7 @@ def test_likelihood_never_falls(normalize, fixed, sides, pseudocount):
             random_examples(seed, cascade, sides),
             before=before,
             after=after,
-            normalize=normalize,
+            distribution=distribution,
             pseudocount=pseudocount,
             seed=seed or None,
             iterations=12,
@@ -70,7 +70,7 @@ def test_likelihood_never_falls(normalize, fixed, sides, pseudocount):
             report=iterations.append,
         )
         assert [each.log_likelihood for each in iterations] == found.log_likelihoods
-        assert_normalized(found.fst, normalize)
+        assert_normalized(found.fst, distribution)
         heights = [each.log_likelihood + each.log_prior for each in iterations]
         gains += [new - old for old, new in pairwise(heights)]
     assert min(gains) > -1e-9
@@ -136,10 +136,10 @@ NOISE = stochastic(
 def test_it_recovers_a_conditional_machine_from_pairs():
     pairs = samples(gk.fst.push(SOURCE @ CHANNEL), 4000)
     start = gk.fst.rmweight(CHANNEL)
-    found = gk.fst.train(start, pairs, normalize="conditional")
+    found = gk.fst.train(start, pairs, distribution="conditional")
     assert probabilities(found.fst) == pytest.approx(probabilities(CHANNEL), abs=0.02)
     swapped = [pair[::-1] for pair in pairs]
-    inverse = gk.fst.train(gk.fst.invert(start), swapped, normalize="inverse")
+    inverse = gk.fst.train(gk.fst.invert(start), swapped, distribution="inverse")
     assert costs(inverse.fst) == pytest.approx(costs(found.fst))
 
 
@@ -150,7 +150,7 @@ def test_it_recovers_the_middle_of_a_cascade_from_its_outputs():
         outputs,
         before=SOURCE,
         after=NOISE,
-        normalize="conditional",
+        distribution="conditional",
         tolerance=1e-8,
     )
     assert probabilities(found.fst) == pytest.approx(probabilities(CHANNEL), abs=0.03)
@@ -160,7 +160,7 @@ def test_a_conditional_model_sums_to_one_for_each_input():
     pairs = [("ab", "xxy"), ("a", ""), ("", "y"), ("bb", "yx")]
     fst = edits("ab", "xy", semiring="log")
     for iterations in (0, 5):
-        found = gk.fst.train(fst, pairs, normalize="conditional", iterations=iterations, seed=3)
+        found = gk.fst.train(fst, pairs, distribution="conditional", iterations=iterations, seed=3)
         for text in strings("ab", 3):
             assert gk.fst.total_weight(text @ found.fst) == pytest.approx(0, abs=1e-5)
 
@@ -171,10 +171,10 @@ def test_a_joint_model_sums_to_one_although_it_has_dead_ends():
     assert gk.fst.total_weight(found.fst) == pytest.approx(0, abs=1e-6)
 
 
-@pytest.mark.parametrize("normalize", NORMALIZATIONS)
-def test_training_goes_on_where_it_stopped(normalize):
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+def test_training_goes_on_where_it_stopped(distribution):
     pairs = [("ab", "xxy"), ("a", ""), ("bb", "yx")]
-    options = {"normalize": normalize, "tolerance": 0}
+    options = {"distribution": distribution, "tolerance": 0}
     at_once = gk.fst.train(edits("ab", "xy"), pairs, iterations=4, **options)
     first = gk.fst.train(edits("ab", "xy"), pairs, iterations=2, **options)
     second = gk.fst.train(first.fst, pairs, iterations=2, **options)
@@ -191,7 +191,7 @@ def test_smoothing_adds_to_each_count():
 
 def test_what_no_example_visits_keeps_its_proportions():
     arcs = [(0, 1, "a", "x"), (0, 2, "b", "x", 0), (0, 2, "b", "y", math.log(3))]
-    found = gk.fst.train(machine(arcs, {1: 0, 2: 7}), [("a", "x")], normalize="conditional")
+    found = gk.fst.train(machine(arcs, {1: 0, 2: 7}), [("a", "x")], distribution="conditional")
     assert probabilities(found.fst) == pytest.approx([1, 0.75, 0.25, 0, 1, 1])
 
 

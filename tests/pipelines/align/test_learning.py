@@ -23,7 +23,7 @@ def sampled(count):
 
 
 def test_it_recovers_the_edits_that_made_the_pairs(tmp_path):
-    costs = learn_costs(sampled(3000), normalize="joint")
+    costs = learn_costs(sampled(3000), distribution="joint")
     learnt = {edit: math.exp(-cost) for edit, cost in costs.edits.items()}
     assert {edit: p for edit, p in learnt.items() if p > 0.005} == pytest.approx(KNOWN, abs=0.01)
     assert max(costs.edits.values()) <= costs.cost("e", "a") == costs.cost("z", "") < 11
@@ -33,7 +33,7 @@ def test_it_recovers_the_edits_that_made_the_pairs(tmp_path):
 
 
 def test_conditional_costs_are_those_of_a_channel():
-    costs = learn_costs(sampled(3000), normalize="conditional", jobs=2)
+    costs = learn_costs(sampled(3000), distribution="conditional", jobs=2)
     assert math.exp(-costs.cost("é", "e")) == pytest.approx(0.97 * 0.12 / 0.42, abs=0.02)
 
 
@@ -44,7 +44,7 @@ def test_by_default_a_common_target_has_no_advantage():
     [first, second] = nearest("x", words, 2, costs=learn_costs(pairs))
     assert (first.text, second.text) == ("q", "a")
     assert math.exp(-first.cost) == pytest.approx(0.8, abs=0.01)
-    assert nearest("x", words, costs=learn_costs(pairs, normalize="joint"))[0].text == "a"
+    assert nearest("x", words, costs=learn_costs(pairs, distribution="joint"))[0].text == "a"
 
 
 def alignments(source, target):
@@ -66,7 +66,7 @@ def test_an_update_is_that_of_listing_all_alignments():
         for each, weight in zip(found, weights, strict=True):
             for edit in [*each, ("", "")]:
                 counts[edit] += times * weight / sum(weights)
-    learnt = learn_costs([*pairs, ("", "", 0.01)], normalize="joint", iterations=1).edits
+    learnt = learn_costs([*pairs, ("", "", 0.01)], distribution="joint", iterations=1).edits
     expected = {edit: math.log(counts.total() / n) for edit, n in counts.items() if any(edit)}
     assert learnt == pytest.approx(expected, abs=1e-3)
 
