@@ -49,8 +49,9 @@ def decode(fst: Operand, codebook: Fst) -> Fst:
     Raises:
         InvalidArgument: a label is not in the codebook.
     """
+    holds_outputs = _holds_outputs(codebook)
     fst, alphabet = as_plain_fst(fst), codebook._alphabet
-    if not _holds_outputs(codebook):
+    if not holds_outputs:
         alphabet = alphabet._replace(output=fst.output_type)
     common_semiring([fst, codebook])
     with explained(fst, "cannot decode"):
@@ -62,11 +63,10 @@ def decode(fst: Operand, codebook: Fst) -> Fst:
 
 def _holds_outputs(codebook: Fst) -> bool:
     """Whether the codes stand for output labels too. Refuses what is no codebook."""
-    semiring = codebook.semiring
-    if codebook.num_states == 1 and codebook.num_arcs > 0:
+    if isinstance(codebook, Fst) and codebook.num_states == 1 and codebook.num_arcs > 0:
         first = codebook.arrays().arcs[0]
         if first["input"] == first["output"] == EPSILON:
-            return bool(codebook.final(0) != semiring.zero)
+            return bool(codebook.final(0) != codebook.semiring.zero)
     raise InvalidArgument(
         "this machine is no codebook", hint="a codebook is the second result of `encode`"
     )

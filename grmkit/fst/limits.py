@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from grmkit import _core
+from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument
 
 
@@ -11,6 +12,7 @@ def set_memory_limit(size: int) -> int:
 
     It starts at three quarters of the machine's memory, or of its container's.
     """
+    check_integer(size, "size")
     if not 0 < size < 2**63:
         raise InvalidArgument(f"the memory limit cannot be {size} bytes")
     before = _core.memory_limit()
@@ -19,5 +21,8 @@ def set_memory_limit(size: int) -> int:
 
 
 def check_max_states(max_states: int | None) -> None:
-    if max_states is not None and not 0 <= max_states < 2**63:
+    if max_states is None:
+        return
+    check_integer(max_states, "max_states")
+    if not 0 <= max_states < 2**63:
         raise InvalidArgument(f"max_states must be a count of states, not {max_states}")

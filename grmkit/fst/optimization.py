@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Literal
 
 from grmkit import _core
+from grmkit.arguments import check_number
 from grmkit.errors import (
     BudgetExceeded,
     Divergent,
@@ -244,5 +245,6 @@ def work_limit(fst: Fst) -> int | None:
 
 
 def check_delta(delta: float) -> None:
+    check_number(delta, "delta")
     if not 0 <= delta < float("inf"):
         raise InvalidArgument(f"delta must be a number from 0 up, not {delta}")

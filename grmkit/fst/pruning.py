@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from grmkit import _core
 from grmkit.errors import InvalidArgument
 from grmkit.fst.builder import FstBuilder
+from grmkit.fst.limits import check_max_states
 from grmkit.fst.machine import Fst
 from grmkit.fst.numeric_semirings import EXPECTATION, PROBABILITY
 from grmkit.fst.operands import Operand, as_plain_fst, explained, require
@@ -105,8 +106,7 @@ def prune(fst: Operand, threshold: Weight | None = None, *, max_states: int | No
     semiring.require("prune", "ordered", *DISTRIBUTIVE)
     if threshold is None and max_states is None:
         raise InvalidArgument("cannot prune: give a threshold, `max_states`, or both")
-    if max_states is not None and max_states < 0:
-        raise InvalidArgument(f"the number of states must be 0 or more, not {max_states}")
+    check_max_states(max_states)
     threshold = semiring.zero if threshold is None else semiring.check(threshold)
     fst = ranked = connect(fst)
     shown = semiring.format(threshold)

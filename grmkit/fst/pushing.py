@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from grmkit import _core
+from grmkit.arguments import check_number
 from grmkit.errors import Divergent, InvalidArgument
 from grmkit.fst.machine import Fst
 from grmkit.fst.numeric_semirings import BOOLEAN
@@ -106,6 +107,7 @@ def push_special(fst: Operand, *, delta: float = 1e-4) -> Fst:
     """
     from grmkit.fst.equal_masses import equalizing_potentials
 
+    check_number(delta, "delta")
     if not delta > 0:
         raise InvalidArgument(f"delta must be above 0, not {delta}")
     fst = connect(as_plain_fst(fst))

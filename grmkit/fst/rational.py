@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from grmkit import _core
+from grmkit.arguments import check_integer, check_mapping
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst import tokens
 from grmkit.fst.alphabet import Alphabet
@@ -56,6 +57,8 @@ def closure(fst: Operand, at_least: int = 0, at_most: int | None = None) -> Fst:
 
 def repeat_counts(at_least: int, at_most: int | None) -> tuple[int, int | None]:
     """The counts, cut to a size that the core can take and will refuse."""
+    check_integer(at_least, "at_least")
+    check_integer(at_most or 0, "at_most")
     if at_least < 0 or (at_most is not None and at_most < at_least):
         raise InvalidArgument(f"cannot repeat from {at_least} to {at_most} times")
     return min(at_least, 2**32), None if at_most is None else min(at_most, 2**32)
@@ -88,7 +91,9 @@ def labelled_parts(
     root: Operand, parts: Mapping[int, Operand] | Mapping[str, Operand]
 ) -> tuple[list[Fst], list[int], Alphabet]:
     """The root and the parts on one alphabet, and the label of each part."""
-    root = as_machines([root, *parts.values()], "output")[0] if isinstance(root, str) else root
+    check_mapping(parts, "parts")
+    if not isinstance(root, Fst):
+        root = as_machines([root, *parts.values()], "output")[0]
     table = tokens.extended_for(root.output_type, [key for key in parts if isinstance(key, str)])
     root = root._relabeled([], [], root._alphabet._replace(output=table))
     machines, alphabet = on_one_alphabet([root, *parts.values()])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 
+from grmkit.arguments import check_integer
 from grmkit.errors import BudgetExceeded, InvalidArgument
 from grmkit.fst import tokens
 from grmkit.fst.composition import intersect
@@ -34,6 +35,7 @@ def to_regex(fst: Operand, *, max_length: int = 100_000) -> str:
     from grmkit.fst.characters.blocks import over_blocks
     from grmkit.fst.characters.elimination import eliminate
 
+    check_integer(max_length, "max_length")
     if max_length < 1:
         raise InvalidArgument(f"the length of a pattern must be at least 1, not {max_length}")
     fst = _texts_of(as_fst(fst))

@@ -10,6 +10,7 @@ from itertools import chain
 from typing import TypeVar
 
 from grmkit import _core
+from grmkit.arguments import check_integer
 from grmkit.errors import BudgetExceeded, Divergent, InvalidArgument, NoMatch
 from grmkit.fst.enumeration import Walk, arcs_to_acceptance, can_be_spelt, paths_of, spelt_paths
 from grmkit.fst.lazy.machine import CACHE, LazyFst
@@ -74,9 +75,11 @@ def _batches(
     uniform: bool,
     max_length: int,
 ) -> Iterator[list[_Drawn]]:
-    for name, number in (("the number of samples", n), ("`max_length`", max_length)):
+    check_integer(seed or 0, "seed")
+    for name, number in (("n", n), ("max_length", max_length)):
+        check_integer(number, name)
         if not 0 <= number < 2**63:
-            raise InvalidArgument(f"{name} must be from 0 to 2^63 - 1, not {number}")
+            raise InvalidArgument(f"`{name}` must be from 0 to 2^63 - 1, not {number}")
     if not uniform:
         require(fst, "sample by weight", "has_costs", hint="`uniform` ignores the weights")
     uniform = uniform or not fst.semiring.has("has_costs")

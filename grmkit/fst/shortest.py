@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from grmkit import _core
+from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand, as_plain_fst, explained, require
@@ -55,5 +56,6 @@ def shortestpath(fst: Operand, n: int = 1, *, unique: bool = False) -> Fst:
 
 
 def check_count(n: int) -> None:
+    check_integer(n, "n")
     if not 1 <= n < 2**31:
         raise InvalidArgument(f"the number of paths must be from 1 to 2^31 - 1, not {n}")

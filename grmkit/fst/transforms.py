@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from grmkit import _core
+from grmkit.arguments import check_mapping
 from grmkit.errors import InvalidArgument
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.machine import Changes, Fst, core_side
@@ -67,10 +68,12 @@ def relabel(
 ) -> Fst:
     """Return the machine with labels changed as the mappings say. Other labels stay."""
     fst = as_plain_fst(fst)
-    return Fst(_core.relabel(fst._core, label_changes(input), label_changes(output)), fst._alphabet)
+    changes = label_changes(input, "input"), label_changes(output, "output")
+    return Fst(_core.relabel(fst._core, *changes), fst._alphabet)
 
 
-def label_changes(mapping: Mapping[int, int] | None) -> Changes:
+def label_changes(mapping: Mapping[int, int] | None, side: Side) -> Changes:
+    check_mapping(mapping or {}, side)
     changes = list((mapping or {}).items())
     for old, new in changes:
         if not (0 <= old <= MAX_LABEL and 0 <= new <= MAX_LABEL):

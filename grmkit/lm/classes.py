@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from grmkit import _core
+from grmkit.arguments import check_mapping
 from grmkit.errors import InvalidArgument, did_you_mean
 from grmkit.fst import Fst, SymbolTable, convert, lazy
 from grmkit.fst.alphabet import Alphabet
@@ -16,6 +17,7 @@ from grmkit.lm.words import MARKERS
 
 def classes_by_word(bindings: Mapping[str, Fst], words: list[str]) -> dict[str, Fst]:
     """The same machines by the model's own words, whose `$` a name may leave out."""
+    check_mapping(bindings, "bindings")
     classes: dict[str, Fst] = {}
     known = set(words).difference(MARKERS)
     for name, fst in bindings.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, Self
@@ -23,6 +23,7 @@ from grmkit.lm.words import END, words_of
 if TYPE_CHECKING:
     from grmkit.lm.text import Text
     from grmkit.lm.training.counts import Source
+    from grmkit.workers import Cluster
 
 
 class Normalization(NamedTuple):
@@ -101,11 +102,49 @@ class NgramModel:
         return cls(recover(fst, words))
 
     @staticmethod
-    def train(*sources: Source, **settings: Any) -> NgramModel:
-        """The model of texts or machines. See `grmkit.lm.training.train` for the settings."""
+    def train(
+        *sources: Source,
+        order: int = 3,
+        smoothing: str | None = None,
+        cutoffs: Sequence[float] = (),
+        vocabulary: Iterable[str] | None = None,
+        characters: bool = False,
+        sentences: float = 10_000,
+        memory: int | None = None,
+        jobs: int | None = None,
+        cluster: Cluster | None = None,
+    ) -> NgramModel:
+        """Return a model of all `sources` together, in which each history sums to 1.
+
+        A source is the name of a file with a sentence on each line; or sentences, each a string or
+        a list of words; or a machine, whose input side gives expected counts. Time is linear in the
+        text.
+
+        Args:
+            smoothing: "kneser-ney", "witten-bell", "katz" or "absolute". The default is the first,
+                or the second if a source is a machine.
+            cutoffs: for the orders 1, 2..., the highest count at which an n-gram is left out. The
+                last is for all higher orders too.
+            vocabulary: the words of the model. Any other is counted as `<unk>`.
+            characters: each character is a token, and `<space>` stands between words.
+            sentences: how many sentences each machine stands for.
+            memory: the bytes that counting may take before it spills to disk.
+            jobs, cluster: count texts on so many threads, or on Dask. The model is the same.
+        """
         from grmkit.lm import training
 
-        return training.train(*sources, **settings)
+        return training.train(
+            *sources,
+            order=order,
+            smoothing=smoothing,
+            cutoffs=cutoffs,
+            vocabulary=vocabulary,
+            characters=characters,
+            sentences=sentences,
+            memory=memory,
+            jobs=jobs,
+            cluster=cluster,
+        )
 
     @staticmethod
     def mix(
@@ -115,13 +154,30 @@ class NgramModel:
         tune: Text | None = None,
         characters: bool = False,
     ) -> NgramModel:
-        """One model of the weighted sum of `models`. See `grmkit.lm.training.mix`."""
+        """Return one back-off model of the weighted sum of `models`. Each history sums to 1.
+
+        It has the words and n-grams of them all. Those n-grams get exactly the sum, and others
+        nearly. A model gives probability 0 to a word that only other models have.
+
+        Args:
+            weights: one for each model; they are scaled to sum to 1. By default they are equal.
+            tune: a held-out text, in place of `weights`. They are set to minimize its perplexity.
+            characters: spell that text out, as `train` does.
+        """
         from grmkit.lm import training
 
         return training.mix(models, weights, tune=tune, characters=characters)
 
     def prune(self, *, threshold: float | None = None, size: int | None = None) -> NgramModel:
-        """The model without the n-grams that matter least. See `grmkit.lm.training.prune`."""
+        """Return the model without the n-grams that matter least by relative entropy.
+
+        All words stay, and so do the shorter n-grams inside one that stays. Each history of the
+        result sums to 1. Time is about linear in the model (Stolcke 1998).
+
+        Args:
+            threshold: drop an n-gram whose loss alone raises perplexity by less than this share.
+            size: keep at most this many n-grams, of all orders together.
+        """
         from grmkit.lm import training
 
         return training.prune(self, threshold=threshold, size=size)

@@ -48,7 +48,7 @@ def test_lazy_equals_eager(name, ring):
     for seed in range(4):
         operands = [random_in(ring, seed + n, **shape) for n in (0, 100)]
         # Half of the time the operands are lazy too, and keep nothing.
-        stacked = [lazy.relabel(fst, cache=0) if seed % 2 else fst for fst in operands]
+        stacked = [lazy.relabel(fst, cache_size=0) if seed % 2 else fst for fst in operands]
         result = operation(lazy, *stacked)
         assert isinstance(result, lazy.LazyFst)
         assert_equivalent(result, operation(gk.fst, *operands))
@@ -57,7 +57,9 @@ def test_lazy_equals_eager(name, ring):
 def test_searching_a_stack_equals_searching_its_expansion():
     for seed in range(40):
         a, b, c = (random_machine(seed + n, silent_inputs=False) for n in (0, 100, 200))
-        stack = lazy.rmepsilon(lazy.compose(lazy.union(a, b, cache=300), c, cache=300), cache=300)
+        stack = lazy.rmepsilon(
+            lazy.compose(lazy.union(a, b, cache_size=300), c, cache_size=300), cache_size=300
+        )
         whole = (a | b) @ c
         for text in strings("ab", 3):
             if whole.apply_many([text]) == [None]:
@@ -87,7 +89,9 @@ def test_a_cascade_expands_only_the_states_that_an_input_visits():
 
 
 def test_a_small_cache_forgets_and_works_states_out_again():
-    kept, forgetful = (lazy.compose(counter(50), counter(1), cache=size) for size in (10**6, 2000))
+    kept, forgetful = (
+        lazy.compose(counter(50), counter(1), cache_size=size) for size in (10**6, 2000)
+    )
     for fst in (kept, forgetful):
         assert fst.apply("a" * 150) == "a" * 150
     assert kept.num_expanded == 50
@@ -158,7 +162,7 @@ def test_symbols_are_matched_without_expanding():
 
 
 def test_threads_share_a_lazy_machine():
-    fst = lazy.rmepsilon(numbers(cache=1000), cache=1000)
+    fst = lazy.rmepsilon(numbers(cache_size=1000), cache_size=1000)
     texts = list(strings("+*", 8))
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(fst.apply, texts)) == numbers().apply_many(texts)

@@ -159,7 +159,7 @@ def test_pruning_names_what_is_wrong():
         (lambda: gk.fst.prune("a"), "give a threshold"),
         (lambda: gk.fst.prune("a", -1), "threshold -1 asks for paths better than the best"),
         (lambda: gk.fst.prune("a", math.nan), "not a weight"),
-        (lambda: gk.fst.prune("a", max_states=-1), "0 or more"),
+        (lambda: gk.fst.prune("a", max_states=-1), "must be a count of states, not -1"),
         (lambda: gk.fst.prune(strings, max_states=3), "not ordered"),
     ]:
         with pytest.raises(gk.InvalidArgument, match=message):

@@ -1,8 +1,8 @@
 """Machines whose states are worked out only when something visits them.
 
 Each function here means what its namesake in `grmkit.fst` does, takes whole or lazy operands, and
-returns at once. A result keeps recent states in a cache of at most `cache` bytes, and works out the
-others again. It may have dead ends, and it may be infinite.
+returns at once. A result keeps recent states in a cache of at most `cache_size` bytes, and works
+out the others again. It may have dead ends, and it may be infinite.
 """
 
 from grmkit.fst.lazy.algorithms import (

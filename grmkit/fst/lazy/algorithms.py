@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from grmkit import _core
+from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument
 from grmkit.fst import transforms
 from grmkit.fst.alphabet import Alphabet
@@ -40,6 +41,7 @@ def as_plain_lazy(operand: Operand) -> LazyFst:
 
 
 def checked_cache(size: int) -> int:
+    check_integer(size, "cache_size")
     if not 0 <= size < 2**63:
         raise InvalidArgument(f"a cache cannot have {size} bytes")
     return size
@@ -51,37 +53,41 @@ def _unexpanded(operand: Operand) -> Operand:
     return as_plain_lazy(operand) if special else operand
 
 
-def union(first: Operand, *others: Operand, cache: int = CACHE) -> LazyFst:
+def union(first: Operand, *others: Operand, cache_size: int = CACHE) -> LazyFst:
     machines, alphabet = on_one_alphabet([*map(_unexpanded, [first, *others])])
-    return LazyFst(_core.lazy_union([*map(lazy_core, machines)], checked_cache(cache)), alphabet)
+    return LazyFst(
+        _core.lazy_union([*map(lazy_core, machines)], checked_cache(cache_size)), alphabet
+    )
 
 
-def concat(first: Operand, *others: Operand, cache: int = CACHE) -> LazyFst:
+def concat(first: Operand, *others: Operand, cache_size: int = CACHE) -> LazyFst:
     machines, alphabet = on_one_alphabet([*map(_unexpanded, [first, *others])])
-    return LazyFst(_core.lazy_concat([*map(lazy_core, machines)], checked_cache(cache)), alphabet)
+    return LazyFst(
+        _core.lazy_concat([*map(lazy_core, machines)], checked_cache(cache_size)), alphabet
+    )
 
 
 def closure(
-    fst: Operand, at_least: int = 0, at_most: int | None = None, *, cache: int = CACHE
+    fst: Operand, at_least: int = 0, at_most: int | None = None, *, cache_size: int = CACHE
 ) -> LazyFst:
     fst, counts = as_plain_lazy(fst), repeat_counts(at_least, at_most)
-    return LazyFst(_core.lazy_closure(fst._lazy, *counts, checked_cache(cache)), fst._alphabet)
+    return LazyFst(_core.lazy_closure(fst._lazy, *counts, checked_cache(cache_size)), fst._alphabet)
 
 
 def replace(
-    root: Operand, parts: Mapping[int, Operand] | Mapping[str, Operand], *, cache: int = CACHE
+    root: Operand, parts: Mapping[int, Operand] | Mapping[str, Operand], *, cache_size: int = CACHE
 ) -> LazyFst:
     """The parts may be recursive. A search ends unless one calls itself before it reads."""
     machines, labels, alphabet = labelled_parts(root, parts)
     return LazyFst(
-        _core.lazy_replace([*map(lazy_core, machines)], labels, checked_cache(cache)), alphabet
+        _core.lazy_replace([*map(lazy_core, machines)], labels, checked_cache(cache_size)), alphabet
     )
 
 
-def _choose_sides(operand: Operand, input: Side, output: Side, cache: int) -> LazyFst:
+def _choose_sides(operand: Operand, input: Side, output: Side, cache_size: int) -> LazyFst:
     fst = as_plain_lazy(operand)
     lazy = _core.lazy_choose_sides(
-        fst._lazy, core_side(input), core_side(output), checked_cache(cache)
+        fst._lazy, core_side(input), core_side(output), checked_cache(cache_size)
     )
     old = fst._alphabet
     return LazyFst(
@@ -92,12 +98,12 @@ def _choose_sides(operand: Operand, input: Side, output: Side, cache: int) -> La
     )
 
 
-def invert(fst: Operand, *, cache: int = CACHE) -> LazyFst:
-    return _choose_sides(fst, "output", "input", cache)
+def invert(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:
+    return _choose_sides(fst, "output", "input", cache_size)
 
 
-def project(fst: Operand, side: Side, *, cache: int = CACHE) -> LazyFst:
-    return _choose_sides(fst, side, side, cache)
+def project(fst: Operand, side: Side, *, cache_size: int = CACHE) -> LazyFst:
+    return _choose_sides(fst, side, side, cache_size)
 
 
 def relabel(
@@ -105,24 +111,26 @@ def relabel(
     *,
     input: Mapping[int, int] | None = None,
     output: Mapping[int, int] | None = None,
-    cache: int = CACHE,
+    cache_size: int = CACHE,
 ) -> LazyFst:
-    fst, changes = as_plain_lazy(fst), map(transforms.label_changes, (input, output))
+    fst = as_plain_lazy(fst)
+    changes = transforms.label_changes(input, "input"), transforms.label_changes(output, "output")
     return LazyFst(
-        _core.lazy_relabel(fst._lazy, next(changes), next(changes), checked_cache(cache)),
+        _core.lazy_relabel(fst._lazy, *changes, checked_cache(cache_size)),
         fst._alphabet,
     )
 
 
-def arcsort(fst: Operand, side: Side = "input", *, cache: int = CACHE) -> LazyFst:
+def arcsort(fst: Operand, side: Side = "input", *, cache_size: int = CACHE) -> LazyFst:
     fst = as_fst(fst)
     return LazyFst(
-        _core.lazy_arcsort(lazy_core(fst), core_side(side), checked_cache(cache)), fst._alphabet
+        _core.lazy_arcsort(lazy_core(fst), core_side(side), checked_cache(cache_size)),
+        fst._alphabet,
     )
 
 
 def compose(
-    first: Operand, second: Operand, *, lookahead: bool | None = None, cache: int = CACHE
+    first: Operand, second: Operand, *, lookahead: bool | None = None, cache_size: int = CACHE
 ) -> LazyFst:
     """Only an operand that is whole can be looked ahead in."""
     if isinstance(second, Fst) and (own := second._after(first)):
@@ -131,45 +139,48 @@ def compose(
     specials = right._alphabet.specials
     return LazyFst(
         _core.lazy_compose(
-            lazy_core(left), lazy_core(right), specials, lookahead, checked_cache(cache)
+            lazy_core(left), lazy_core(right), specials, lookahead, checked_cache(cache_size)
         ),
         alphabet,
     )
 
 
-def intersect(first: Operand, second: Operand, *, cache: int = CACHE) -> LazyFst:
-    return compose(*acceptors("intersect", first, second), cache=cache)
+def intersect(first: Operand, second: Operand, *, cache_size: int = CACHE) -> LazyFst:
+    return compose(*acceptors("intersect", first, second), cache_size=cache_size)
 
 
-def difference(first: Operand, second: Operand, *, cache: int = CACHE) -> LazyFst:
+def difference(first: Operand, second: Operand, *, cache_size: int = CACHE) -> LazyFst:
     """The weights of a lazy `second` are ignored."""
     left, right = acceptors("subtract", first, second)
     if not right._is_lazy:
         refuse_weights(right)
     (kept, removed), alphabet = on_one_alphabet([_unexpanded(left), _unexpanded(right)])
     return LazyFst(
-        _core.lazy_difference(lazy_core(kept), lazy_core(removed), checked_cache(cache)), alphabet
+        _core.lazy_difference(lazy_core(kept), lazy_core(removed), checked_cache(cache_size)),
+        alphabet,
     )
 
 
-def rmepsilon(fst: Operand, *, cache: int = CACHE) -> LazyFst:
+def rmepsilon(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:
     require(as_fst(fst), "remove epsilons", *DISTRIBUTIVE)
     fst = _trimmed_if_whole(fst)
-    return LazyFst(_core.lazy_rmepsilon(fst._lazy, checked_cache(cache)), fst._alphabet)
+    return LazyFst(_core.lazy_rmepsilon(fst._lazy, checked_cache(cache_size)), fst._alphabet)
 
 
-def determinize(fst: Operand, *, delta: float = DELTA, cache: int = CACHE) -> LazyFst:
+def determinize(fst: Operand, *, delta: float = DELTA, cache_size: int = CACHE) -> LazyFst:
     """Where two paths drift apart the result is infinite, and can be searched all the same."""
     check_delta(delta)
     require(as_fst(fst), "determinize", *DETERMINIZABLE)
     fst = _trimmed_if_whole(fst)
-    return LazyFst(_core.lazy_determinize(fst._lazy, delta, checked_cache(cache)), fst._alphabet)
+    return LazyFst(
+        _core.lazy_determinize(fst._lazy, delta, checked_cache(cache_size)), fst._alphabet
+    )
 
 
-def synchronize(fst: Operand, *, cache: int = CACHE) -> LazyFst:
+def synchronize(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:
     """Where the delay has no bound the result is infinite, and can be searched all the same."""
     fst = _trimmed_if_whole(fst)
-    return LazyFst(_core.lazy_synchronize(fst._lazy, checked_cache(cache)), fst._alphabet)
+    return LazyFst(_core.lazy_synchronize(fst._lazy, checked_cache(cache_size)), fst._alphabet)
 
 
 def _trimmed_if_whole(operand: Operand) -> LazyFst:

@@ -100,7 +100,7 @@ def define(
     token_type: TokenType = "byte",
     output_type: TokenType | None = None,
     max_states: int | None = 1_000_000,
-    cache: int = CACHE,
+    cache_size: int = CACHE,
 ) -> LazyFst:
     """Return the machine that two functions describe. It may be infinite.
 
@@ -125,7 +125,9 @@ def define(
         return weight
 
     definition = _Definition(start, final_weight, arcs, codec, alphabet, max_states)
-    return LazyFst(_core.lazy_from_python(codec.key, definition, checked_cache(cache)), alphabet)
+    return LazyFst(
+        _core.lazy_from_python(codec.key, definition, checked_cache(cache_size)), alphabet
+    )
 
 
 def map_weights(
@@ -133,7 +135,7 @@ def map_weights(
     function: Callable[[Weight], Weight],
     semiring: Semiring | str | None = None,
     *,
-    cache: int = CACHE,
+    cache_size: int = CACHE,
 ) -> LazyFst:
     machine = as_fst(fst)
     old, codec = machine.semiring, machine._codec if semiring is None else codec_for(semiring)
@@ -153,20 +155,20 @@ def map_weights(
 
     definition = _Definition(machine.start, final, arcs, codec, machine._alphabet, None)
     return LazyFst(
-        _core.lazy_from_python(codec.key, definition, checked_cache(cache)), machine._alphabet
+        _core.lazy_from_python(codec.key, definition, checked_cache(cache_size)), machine._alphabet
     )
 
 
-def rmweight(fst: Operand, *, cache: int = CACHE) -> LazyFst:
+def rmweight(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:
     one = as_fst(fst).semiring.one
-    return map_weights(fst, lambda _: one, cache=cache)
+    return map_weights(fst, lambda _: one, cache_size=cache_size)
 
 
-def convert(fst: Operand, semiring: Semiring | str, *, cache: int = CACHE) -> LazyFst:
+def convert(fst: Operand, semiring: Semiring | str, *, cache_size: int = CACHE) -> LazyFst:
     old, new = as_fst(fst).semiring, codec_for(semiring).semiring
     return map_weights(
         fst,
         lambda w: w if old == new else new.one if w == old.one else new.from_cost(old.cost(w)),
         new,
-        cache=cache,
+        cache_size=cache_size,
     )

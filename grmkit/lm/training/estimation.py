@@ -30,22 +30,7 @@ def train(
     jobs: int | None = None,
     cluster: Cluster | None = None,
 ) -> NgramModel:
-    """Return a model of all `sources` together, in which each history sums to 1.
-
-    A source is the name of a file with a sentence on each line; or sentences, each a string or a
-    list of words; or a machine, whose input side gives expected counts. Time is linear in the text.
-
-    Args:
-        smoothing: "kneser-ney", "witten-bell", "katz" or "absolute". The default is the first,
-            or the second if a source is a machine.
-        cutoffs: for the orders 1, 2..., the highest count at which an n-gram is left out. The
-            last is for all higher orders too.
-        vocabulary: the words of the model. Any other is counted as `<unk>`.
-        characters: each character is a token, and `<space>` stands between words.
-        sentences: how many sentences each machine stands for.
-        memory: the bytes that counting may take before it spills to disk.
-        jobs, cluster: count texts on so many threads, or on Dask. The model is the same.
-    """
+    """See `NgramModel.train`."""
     if smoothing is None:
         has_machine = any(isinstance(source, Fst) for source in sources)
         smoothing = "witten-bell" if has_machine else "kneser-ney"

@@ -23,16 +23,7 @@ def mix(
     tune: Text | None = None,
     characters: bool = False,
 ) -> NgramModel:
-    """Return one back-off model of the weighted sum of `models`, in which each history sums to 1.
-
-    It has the words and n-grams of them all. Those n-grams get exactly the sum, and others nearly.
-    A model gives probability 0 to a word that only other models have.
-
-    Args:
-        weights: one for each model; they are scaled to sum to 1. By default they are equal.
-        tune: a held-out text, in place of `weights`. See `tuned_weights`.
-        characters: spell that text out, as `train` does.
-    """
+    """See `NgramModel.mix`."""
     _check_models(models)
     if tune is not None:
         if weights is not None:

@@ -12,15 +12,7 @@ _ANY_SIZE = 2**32
 def prune(
     model: NgramModel, *, threshold: float | None = None, size: int | None = None
 ) -> NgramModel:
-    """Return the model without the n-grams that matter least by relative entropy (Stolcke 1998).
-
-    All words stay, and so do the shorter n-grams inside one that stays. Each history of the result
-    sums to 1. Time is about linear in the model.
-
-    Args:
-        threshold: drop an n-gram whose loss alone raises perplexity by less than this share.
-        size: keep at most this many n-grams, of all orders together.
-    """
+    """See `NgramModel.prune`."""
     if threshold is None and size is None:
         raise InvalidArgument("pruning needs a threshold or a size")
     if threshold is not None and not threshold >= 0:
