@@ -18,6 +18,7 @@ from grmkit.errors import InvalidArgument as InvalidArgument
 from grmkit.errors import NoMatch as NoMatch
 from grmkit.errors import NotDeterminizable as NotDeterminizable
 from grmkit.errors import NotFunctional as NotFunctional
+from grmkit.files.encodings import file_encoding as file_encoding
 from grmkit.fst import Fst as Fst
 from grmkit.fst import FstBuilder as FstBuilder
 from grmkit.fst import Path as Path

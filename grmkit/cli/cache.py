@@ -3,10 +3,11 @@
 import click
 
 from grmkit import cache
+from grmkit.cli.command import Group
 from grmkit.errors import FileError, Place
 
 
-@click.group("cache")
+@click.group("cache", cls=Group)
 def command() -> None:
     """Look at the cache of compiled grammars, or empty it.
 

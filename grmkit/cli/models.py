@@ -12,6 +12,7 @@ from typing import Any
 
 import click
 
+from grmkit.cli.command import Command, option
 from grmkit.compilers.loading import expression_model, open_binding, open_model
 from grmkit.compilers.model import Model, Options, check_bindings
 from grmkit.fst import Fst, formats
@@ -19,10 +20,6 @@ from grmkit.fst.numeric_semirings import SEMIRINGS
 
 # `-e EXPR` becomes an argument with this prefix, which no real one can have, to keep its place.
 _EXPRESSION = "\0"
-
-
-def option(*names: str, help: str, **settings: Any) -> click.Option:
-    return click.Option(names, help=help, **settings)
 
 
 _READING_OPTIONS = [
@@ -130,7 +127,7 @@ def _bindings(arguments: Sequence[str], options: Options) -> dict[str, Fst]:
     return bindings
 
 
-class ModelCommand(click.Command):
+class ModelCommand(Command):
     """A command that reads models. Its callback gets a `reader` in place of the reading options."""
 
     def __init__(self, *args: Any, **kwargs: Any):
@@ -169,7 +166,7 @@ class ModelCommand(click.Command):
             hint = "An argument that starts with - goes after --."
             raise click.UsageError(f"{error.message} {hint}", ctx) from None
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def prepare(self, ctx: click.Context) -> None:
         take = ctx.params.pop
         tables = [
             path and formats.read_symbols(path) for path in (take("isymbols"), take("osymbols"))
@@ -187,7 +184,6 @@ class ModelCommand(click.Command):
             cache=not take("no_cache"),
         )
         ctx.params["reader"] = Reader(take("rule"), options, take("bind")).bound()
-        return super().invoke(ctx)
 
 
 def as_typed(argument: str) -> str:

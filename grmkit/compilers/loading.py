@@ -179,7 +179,7 @@ def _named(name: str, machines: Mapping[str, Fst], options: Options) -> Model:
 
 
 def _text(stream: IO[bytes], name: str) -> str:
-    return files.decode_text(stream.read(), name)
+    return files.decode_text(files.read_source(stream, name), name)
 
 
 def _read_compiled(stream: IO[bytes], name: str, options: Options) -> Model:
@@ -189,7 +189,7 @@ def _read_compiled(stream: IO[bytes], name: str, options: Options) -> Model:
 
 def _read_att(stream: IO[bytes], name: str, options: Options) -> Model:
     fst = formats.read_att(
-        stream.read(),
+        files.read_source(stream, name),
         name,
         input_symbols=options.input_symbols,
         output_symbols=options.output_symbols,
@@ -241,7 +241,7 @@ def _read_cfg(stream: IO[bytes], name: str, options: Options) -> Model:
     from grmkit.compilers.cfg import Cfg
 
     folders = [Path(name).parent, *map(Path, options.indir)]
-    grammar = Cfg._read(stream.read(), name, folders, options.watched)
+    grammar = Cfg._read(files.read_source(stream, name), name, folders, options.watched)
     for slot in grammar.nonterminals:
         if slot in options.bindings:
             grammar = grammar.bind(slot, options.bindings[slot])

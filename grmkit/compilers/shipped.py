@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from grmkit import files
+
 
 def folder() -> Path:
     """Where they are: inside an installed package, and beside the package in a checkout."""
-    package = Path(__file__).parent.parent
-    installed = package / "grammars"
-    return installed if installed.is_dir() else package.parent / "grammars"
+    return files.shipped_folder()

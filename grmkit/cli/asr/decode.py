@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from grmkit.cli import report
+from grmkit.cli.command import Command
 from grmkit.cli.lm.options import check_one_pipe
 from grmkit.cli.models import Reader
 from grmkit.cli.workers import worker_options
@@ -37,7 +38,7 @@ def _number(name: str, default: float | None, help: str, **bounds: Any) -> _Deco
     return click.option(name, type=kind, default=default, metavar="X", help=help, show_default=True)
 
 
-@click.command("decode")
+@click.command("decode", cls=Command)
 @click.argument("folder", metavar="DIR")
 @click.argument("paths", metavar="SCORES...", nargs=-1, required=True)
 @_number("--beam", 16, "Drop paths this far behind the best.", min=0)

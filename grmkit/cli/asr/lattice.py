@@ -13,6 +13,7 @@ import click
 
 from grmkit import files
 from grmkit.cli import report
+from grmkit.cli.command import Group
 from grmkit.cli.lm.options import check_one_pipe
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
 from grmkit.errors import Error, NoMatch, Place
@@ -87,7 +88,7 @@ def _writing(command: _Command) -> _Command:
 _json_option = click.option("--json", "as_json", is_flag=True, help="Give details, as JSON lines.")
 
 
-@click.group("lattice")
+@click.group("lattice", cls=Group)
 def command() -> None:
     """Convert, search, prune and rescore word lattices.
 

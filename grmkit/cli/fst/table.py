@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import click
 
 from grmkit import fst
+from grmkit.cli.command import option
 from grmkit.cli.fst import adapters
-from grmkit.cli.models import option
 from grmkit.fst.numeric_semirings import SEMIRINGS
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from grmkit import files
+from grmkit.cli.command import Command
 from grmkit.cli.lm.options import check_one_pipe
 from grmkit.cli.models import write
 from grmkit.compilers.ngram import load_model
@@ -14,7 +15,7 @@ from grmkit.lm.machines import BACKOFFS, Backoff
 from grmkit.lm.storage import ENDINGS, MACHINE_ENDINGS, WRITERS
 
 
-@click.command("convert")
+@click.command("convert", cls=Command)
 @click.argument("source", metavar="IN")
 @click.argument("output", metavar="OUT")
 @click.option(

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 import click
 
+from grmkit.cli.command import Command
 from grmkit.cli.lm.options import characters_option, check_one_pipe, numbers, output_option
 from grmkit.compilers.ngram import load_model
 from grmkit.lm.training import mix, tuned_weights
 
 
-@click.command("mix")
+@click.command("mix", cls=Command)
 @click.argument("paths", metavar="MODEL...", nargs=-1, required=True)
 @output_option
 @click.option(

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import click
 
+from grmkit.cli.command import Command
 from grmkit.cli.lm.options import output_option
 from grmkit.compilers.ngram import load_model
 from grmkit.lm.training import prune
 
 
-@click.command("prune")
+@click.command("prune", cls=Command)
 @click.argument("model")
 @output_option
 @click.option(

@@ -7,11 +7,12 @@ from typing import Any
 import click
 
 from grmkit import files
+from grmkit.cli.command import Command
 from grmkit.pipelines import mt
 from grmkit.pipelines.mt.training import ORDER
 
 
-@click.command("train")
+@click.command("train", cls=Command)
 @click.argument("texts", metavar="[SOURCE TARGET]", nargs=-1)
 @click.option(
     "-o", "--output", metavar="DIR", required=True, help="Write the model into this folder."

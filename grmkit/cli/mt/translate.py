@@ -11,6 +11,7 @@ from typing import NamedTuple
 import click
 
 from grmkit.cli import report
+from grmkit.cli.command import Command
 from grmkit.cli.lm.options import check_one_pipe
 from grmkit.cli.mt.inputs import Input, read_inputs, read_references
 from grmkit.cli.results import json_weight
@@ -28,7 +29,7 @@ class _Answer(NamedTuple):
     failure: Error | None = None
 
 
-@click.command("translate")
+@click.command("translate", cls=Command)
 @click.argument("folder", metavar="DIR")
 @click.argument("path", metavar="[FILE]", default="-")
 @click.option(

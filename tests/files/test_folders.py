@@ -1,0 +1,76 @@
+from pathlib import Path
+
+import pytest
+
+import grmkit as gk
+from grmkit import files
+
+
+def write(path, data):
+    with files.write_whole(path) as stream:
+        stream.write(data)
+
+
+def fill(folder, contents, **options):
+    with files.write_folder(folder, **options) as fresh:
+        for name, data in contents.items():
+            (fresh / name).parent.mkdir(exist_ok=True)
+            write(fresh / name, data)
+
+
+def listing(folder):
+    entries = {each.relative_to(folder).as_posix(): each for each in folder.rglob("*")}
+    return {name: each.read_bytes() if each.is_file() else None for name, each in entries.items()}
+
+
+def test_a_folder_keeps_its_unrelated_files(tmp_path):
+    folder = tmp_path / "deep" / "er"
+    fill(folder, {"a": b"1", "gone": b"2", "sub/b": b"3", "sub/mine": b"4"})
+    fill(folder, {"a": b"5", "sub/b": b"6"}, obsolete=["a", "gone", "absent", "sub"])
+    assert listing(folder) == {"a": b"5", "sub": None, "sub/b": b"6", "sub/mine": b"4"}
+    assert list(tmp_path.iterdir()) == [folder.parent]
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_an_interrupted_folder_leaves_no_trace(tmp_path, exists):
+    def interrupted():
+        with files.write_folder(tmp_path / "x" / "out") as fresh:
+            write(fresh / "a", b"new")
+            raise KeyboardInterrupt
+
+    if exists:
+        fill(tmp_path / "x" / "out", {"a": b"old"})
+    before = listing(tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert listing(tmp_path) == before
+
+
+@pytest.mark.parametrize("failing", range(5))
+def test_a_failure_at_any_step_puts_the_old_files_back(tmp_path, monkeypatch, failing):
+    fill(tmp_path, {"a": b"1", "gone": b"2"})
+    before, steps, rename = listing(tmp_path), iter(range(100)), Path.rename
+
+    def unreliable(source, target):
+        if next(steps) == failing:
+            raise OSError(5, "Input/output error")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", unreliable)
+    with pytest.raises(gk.FileError, match="cannot write: Input/output error"):
+        fill(tmp_path, {"a": b"3", "sub/b": b"4", "z": b"5"}, obsolete=["gone"])
+    assert listing(tmp_path) == before
+
+
+def test_what_is_in_the_way_of_a_folder(tmp_path):
+    fill(tmp_path, {"file": b"1", "sub/b": b"2"})
+    before = listing(tmp_path)
+    with pytest.raises(gk.FileError, match="file: cannot write"):
+        fill(tmp_path / "file", {"a": b""})
+    with pytest.raises(gk.FileError, match="sub: cannot write: a folder is in the way"):
+        fill(tmp_path, {"file": b"", "sub": b""})
+    with pytest.raises(gk.FileError, match="file: cannot write: a file is in the way"):
+        fill(tmp_path, {"file/a": b""})
+    with pytest.raises(gk.FileError, match="give the folder a name"):
+        fill("-", {})
+    assert listing(tmp_path) == before
