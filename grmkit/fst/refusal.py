@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from grmkit.errors import did_you_mean, quote
 
 MOST_EXPECTED = 1000
-"""CharacterSet or words that are looked up for a message."""
+"""Characters or words that are looked up for a message."""
 
 _MOST_LISTED = 8
 _FEW_CHARACTERS = 3  # more are written as a class

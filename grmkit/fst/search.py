@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from grmkit import _core
-from grmkit.errors import InvalidArgument, NoMatch, quote
+from grmkit.errors import Error, InvalidArgument, NoMatch, quote
 from grmkit.fst import tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.numeric_semirings import NumericSemiring
@@ -160,8 +160,23 @@ class Searcher:
             piece, offset = layout.text_of(first, last), layout.starts[first]
             problem = "unknown word" if labels[read] == _NO_SUCH_WORD else "unexpected"
             problem += f" {quote(piece)}"
-        hint = self._expectation(labels[:first], piece) if beam is None else None
+        hint = None if text is None else self._form_hint(text, beam)
+        if hint is None and beam is None:
+            hint = self._expectation(labels[:first], piece)
         return NoMatch(f"{failed}: {problem} at offset {offset}", offset=offset, hint=hint)
+
+    def _form_hint(self, text: str, beam: Code | None) -> str | None:
+        if text.isascii():
+            return None
+        from grmkit.fst.unicode_forms import form_hint
+
+        def matches(other: str) -> bool:
+            try:
+                return self.apply_batch([other], beam) != [None]
+            except Error:
+                return False
+
+        return form_hint(text, matches)
 
     def _expectation(self, prefix: Sequence[int], piece: str) -> str | None:
         token_type = self._alphabet.input
