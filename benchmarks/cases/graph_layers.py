@@ -26,7 +26,7 @@ def prepare(data: Path) -> None:
 
     with warnings.catch_warnings(action="ignore"):
         graph = gk.asr.Graph.build(data / "kjv.arpa", data / "cmudict.txt")
-    assert graph.columns == _PHONES
+    assert len(graph.tokens) == _PHONES
     gk.fst.arcsort(graph.fst).save(data / _GRAPH)
 
 

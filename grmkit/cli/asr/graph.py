@@ -107,7 +107,7 @@ def _built(grammar: str, reader: Reader, options: dict[str, Any]) -> Graph:
     fixed = {name: each for name, each in bindings.items() if name not in slots}
     table = _Table()
     source = _grammar(grammar, take("words"), slots, reader.having(bindings=fixed))
-    graph = Graph.build(source, lexicon, rules=rules, on_stage=table.show, **options)
+    graph = Graph.build(source, lexicon, phonology=rules, report=table.show, **options)
     for name in sorted(bindings.keys() - fixed):
         graph = graph.bind(name, bindings[name], g2p=options["g2p"])
     return graph
@@ -153,6 +153,7 @@ class _Table:
         self._since = time.perf_counter()
 
     def show(self, stage: Stage) -> None:
-        size = "lazy" if stage.states is None else f"{stage.states:,} states {stage.arcs:>12,} arcs"
+        states, arcs = stage.num_states, stage.num_arcs
+        size = "lazy" if states is None else f"{states:,} states {arcs:>12,} arcs"
         seconds, self._since = time.perf_counter() - self._since, time.perf_counter()
         click.echo(f"{stage.name:<10} {size:>36} {seconds:7.2f} s", err=True)

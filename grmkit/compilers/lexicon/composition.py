@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from grmkit import _core
+from grmkit.compilers.lexicon.contents import Contents
 from grmkit.compilers.lexicon.grammars import Grammar, Matched
 from grmkit.compilers.lexicon.loop import own_phones
 from grmkit.errors import InvalidArgument
@@ -17,9 +18,8 @@ from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.operands import explained
 from grmkit.fst.optimization import DELTA
 from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL
-
-if TYPE_CHECKING:
-    from grmkit.compilers.lexicon.lexicon import Lexicon
+from grmkit.threads import usable_cores
+from grmkit.workers import Workers
 
 
 class Composition(NamedTuple):
@@ -35,27 +35,32 @@ class Composition(NamedTuple):
 
 
 def compose(
-    lexicon: Lexicon,
+    lexicon: Contents,
     grammar: Grammar,
-    lazy: bool,
-    exact: bool,
-    disambig: bool,
-    phones: SymbolTable | None,
-    marks: Sequence[str],
-    leading_silence: bool,
-    jobs: int,
+    *,
+    lazy: bool = False,
+    exact: bool = False,
+    disambig: bool = False,
+    phones: SymbolTable | None = None,
+    marks: Sequence[str] = (),
+    leading_silence: bool = True,
+    jobs: int | None = None,
 ) -> Composition:
-    """See `Lexicon.compose`."""
+    """See `Lexicon.compose`. The other options are for graphs with slots.
+
+    Args:
+        marks: words that are written without being said, such as the names of slots.
+        leading_silence: allow silence before the first word too.
+    """
     if lazy and disambig:
         hint = "how many it needs is known only once all its states are"
         raise InvalidArgument("a lazy L ∘ G cannot keep its disambiguation symbols", hint=hint)
-    if not (isinstance(jobs, int) and 1 <= jobs <= 1024):
-        raise InvalidArgument(f"the number of jobs is from 1 to 1024, not {jobs!r}")
+    jobs = Workers(jobs).jobs or usable_cores()
     matched = Matched(lexicon, grammar, lazy=lazy, exact=exact, marks=marks)
     phones = lexicon.phones if phones is None else own_phones(phones, matched.lexicon)
     alphabet, missing = Alphabet(phones, matched.fst.output_type), matched.missing
     pronunciations = _pronunciations(matched, phones)
-    spacing = lexicon._spacing.modes, lexicon._spacing.start(leading_silence)
+    spacing = lexicon.spacing.modes, lexicon.spacing.start(leading_silence)
     first = phones.next_label if disambig else EPSILON
 
     if lazy or matched.exact:
@@ -84,13 +89,13 @@ def _pronunciations(matched: Matched, phones: SymbolTable) -> _core.Pronunciatio
     lexicon = matched.lexicon
     numbers = {word: number for number, word in enumerate(matched.words, _core.LEXICON_FIRST_WORD)}
     labels = dict(phones.items()) | {EPSILON_SYMBOL: EPSILON}
-    words = array("i", map(numbers.__getitem__, [*lexicon._heads, *matched.marks]))
-    said = [f"{line.partition(' ')[2]} {EPSILON_SYMBOL}" for line in lexicon._probabilities]
+    words = array("i", map(numbers.__getitem__, [*lexicon.heads, *matched.marks]))
+    said = [f"{line.partition(' ')[2]} {EPSILON_SYMBOL}" for line in lexicon.probabilities]
     said += [EPSILON_SYMBOL] * len(matched.marks)
     flat = array("i", map(labels.__getitem__, " ".join(said).split(" ") if said else ()))
-    if (gap := lexicon._spacing.gap) is not None:
+    if (gap := lexicon.spacing.gap) is not None:
         words.append(_core.LEXICON_GAP)
         flat.extend((labels[gap], EPSILON))
-    costs = array("f", [0.0 - math.log(each) for each in lexicon._probabilities.values()])
+    costs = array("f", [0.0 - math.log(each) for each in lexicon.probabilities.values()])
     costs.extend([0.0] * (len(words) - len(costs)))
     return _core.pronunciations(words, costs, flat)

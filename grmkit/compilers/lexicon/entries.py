@@ -24,7 +24,7 @@ _LINES_AT_ONCE = 512
 _STRESS = re.compile(r"(?<=[^0-9])[012]$|[ˈˌ]")
 
 
-class Entry(NamedTuple):
+class Pronunciation(NamedTuple):
     """One way to say a word."""
 
     word: str
@@ -93,9 +93,9 @@ def unstressed(phone: str) -> str:
     return _STRESS.sub("", phone)
 
 
-def entry_of(line: str, probability: float) -> Entry:
+def entry_of(line: str, probability: float) -> Pronunciation:
     word, *phones = line.split(" ")
-    return Entry(word, tuple(phones), probability)
+    return Pronunciation(word, tuple(phones), probability)
 
 
 def check_word(word: str) -> None:

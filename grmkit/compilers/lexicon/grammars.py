@@ -5,9 +5,10 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from grmkit import _core, fst
+from grmkit.compilers.lexicon.contents import Contents
 from grmkit.compilers.lexicon.missing import warn_of_missing
 from grmkit.compilers.lexicon.spacing import Mode
 from grmkit.compilers.lexicon.text import over_words
@@ -22,9 +23,6 @@ from grmkit.fst.symbols import EPSILON
 from grmkit.lm import NgramModel
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN
 
-if TYPE_CHECKING:
-    from grmkit.compilers.lexicon.lexicon import Lexicon
-
 Grammar: TypeAlias = Fst | NgramModel
 
 _NO_LABEL = -1
@@ -36,7 +34,7 @@ class Matched:
     """A grammar, and those of its words that a lexicon can say. Making one warns of the others."""
 
     def __init__(
-        self, lexicon: Lexicon, grammar: Grammar, *, lazy: bool, exact: bool, marks: Sequence[str]
+        self, lexicon: Contents, grammar: Grammar, *, lazy: bool, exact: bool, marks: Sequence[str]
     ):
         self.fst = _machine_of_words(grammar, lexicon, lazy, exact)
         table = self.fst.input_type
@@ -50,7 +48,7 @@ class Matched:
         for mark in self.marks:
             counts.pop(mark, None)
         self.lexicon = lexicon.restricted(counts)
-        known = self.lexicon._words
+        known = self.lexicon.words
         self.words = [*self.marks, *filter(known.__contains__, counts)]
         """In the core they are numbered from `LEXICON_FIRST_WORD`."""
         self._labels = array("i", map(table.__getitem__, self.words))
@@ -114,7 +112,7 @@ def _may_be_used(word: str) -> bool:
     return word not in (*MARKERS, UNKNOWN) and not word.startswith("$")
 
 
-def _machine_of_words(grammar: Grammar, lexicon: Lexicon, lazy: bool, exact: bool) -> Fst:
+def _machine_of_words(grammar: Grammar, lexicon: Contents, lazy: bool, exact: bool) -> Fst:
     if isinstance(grammar, NgramModel):
         stays_packed = lazy and grammar._is_compact
         grammar = grammar.to_fst(backoff="failure" if exact or stays_packed else "disambig")
@@ -127,7 +125,7 @@ def _machine_of_words(grammar: Grammar, lexicon: Lexicon, lazy: bool, exact: boo
     grammar = over_words(_tropical(grammar))
     alphabet = grammar._alphabet
     if (alphabet.rest, alphabet.any) != (None, None):
-        grammar = without_special_arcs(_with_words(grammar, lexicon._heads))
+        grammar = without_special_arcs(_with_words(grammar, lexicon.heads))
     if exact and alphabet.failure is None and _backs_off_by_symbol(grammar):
         grammar = fst.with_special_arcs(grammar, failure=DISAMBIGUATOR)
     return grammar

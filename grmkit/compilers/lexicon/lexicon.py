@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cached_property
-from itertools import compress, starmap
+import os
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
 
 from grmkit import files
-from grmkit.compilers.lexicon import composition, entries
-from grmkit.compilers.lexicon.entries import Entries, Entry, Table
+from grmkit.compilers.lexicon import entries
+from grmkit.compilers.lexicon.composition import Composition, compose
+from grmkit.compilers.lexicon.contents import Contents
+from grmkit.compilers.lexicon.entries import Entries, Pronunciation, Table
 from grmkit.compilers.lexicon.grammars import Grammar
 from grmkit.compilers.lexicon.loop import word_loop
 from grmkit.compilers.lexicon.reading import read_table
@@ -46,23 +47,14 @@ class Lexicon:
         table = Table()
         table.add_checked(entries, separator)
         table = table.without_stress() if strip_stress else table
-        self._set(table, Spacing(silence, silence_probability, separator), SymbolTable(), ())
-
-    def _set(
-        self, table: Table, spacing: Spacing, phones: SymbolTable, letters: Collection[str]
-    ) -> Lexicon:
-        if spacing.separator is not None and spacing.separator in table.phones:
-            table = table.without_outer(spacing.separator)
-        self._probabilities, self._spacing = table.probabilities, spacing
-        self._phones = phones.extended([*sorted(table.phones), *filter(None, [spacing.gap])])
-        self._letters = frozenset(letters) - {spacing.separator}
-        return self
+        spacing = Spacing(silence, silence_probability, separator)
+        self._contents = Contents(table, spacing, SymbolTable())
 
     @staticmethod
-    def _of(
-        table: Table, spacing: Spacing, phones: SymbolTable, letters: Collection[str] = ()
-    ) -> Lexicon:
-        return Lexicon.__new__(Lexicon)._set(table, spacing, phones, letters)
+    def _of(contents: Contents) -> Lexicon:
+        lexicon = Lexicon.__new__(Lexicon)
+        lexicon._contents = contents
+        return lexicon
 
     @staticmethod
     def load(
@@ -83,9 +75,8 @@ class Lexicon:
         """
         spacing = Spacing(silence, silence_probability, separator)
         table = read_table(path, probabilities)
-        return Lexicon._of(
-            table.without_stress() if strip_stress else table, spacing, SymbolTable()
-        )
+        table = table.without_stress() if strip_stress else table
+        return Lexicon._of(Contents(table, spacing, SymbolTable()))
 
     @staticmethod
     def spelled(tokens: Iterable[str], *, separator: str | None = "auto") -> Lexicon:
@@ -106,25 +97,20 @@ class Lexicon:
         if not letters:
             hint = "phones and word pieces need a lexicon"
             raise InvalidArgument("no token is one character, so no word can be spelled", hint=hint)
-        return Lexicon._of(Table(), Spacing(separator=separator), SymbolTable(tokens), letters)
+        spacing = Spacing(separator=separator)
+        return Lexicon._of(Contents(Table(), spacing, SymbolTable(tokens), letters))
 
     def extended(self, entries: Entries) -> Lexicon:
         """This lexicon with more entries. A word that has one is no longer spelled out."""
-        table = Table(self._probabilities)
+        table = Table(self._contents.probabilities)
         table.add_checked(entries, self.separator)
-        return self._of(table, self._spacing, self._phones, self._letters)
+        return self._of(
+            Contents(table, self._contents.spacing, self.phones, self._contents.letters)
+        )
 
     def restricted(self, words: Iterable[str]) -> Lexicon:
         """The lexicon of just those of `words` that this one can say. It keeps every phone."""
-        wanted = dict.fromkeys(words)
-        table = Table()
-        kept = compress(self._probabilities.items(), map(wanted.__contains__, self._heads))
-        table.probabilities.update(kept)
-        if self._letters:
-            for word in wanted:
-                if word not in self._words and self._can_spell(word):
-                    table.add(word, word, 1.0)
-        return self._of(table, self._spacing, self._phones)
+        return self._of(self._contents.restricted(words))
 
     def spaced(
         self,
@@ -134,39 +120,37 @@ class Lexicon:
         separator: str | None = None,
     ) -> Lexicon:
         """The same entries, with this between words in place of what was."""
-        table = Table(self._probabilities)
-        table.phones.update(phone for phone in self._phones if phone != EPSILON_SYMBOL)
+        table = Table(self._contents.probabilities)
+        table.phones.update(phone for phone in self.phones if phone != EPSILON_SYMBOL)
         spacing = Spacing(silence, silence_probability, separator)
-        return self._of(table, spacing, self._phones, self._letters)
+        return self._of(Contents(table, spacing, self.phones, self._contents.letters))
 
     @property
     def phones(self) -> SymbolTable:
         """Silence or the separator is among them. They keep their labels in a derived lexicon."""
-        return self._phones
+        return self._contents.phones
 
     @property
     def silence(self) -> str | None:
-        return self._spacing.silence
+        return self._contents.spacing.silence
 
     @property
     def silence_probability(self) -> float:
-        return self._spacing.silence_probability
+        return self._contents.spacing.silence_probability
 
     @property
     def separator(self) -> str | None:
-        return self._spacing.separator
+        return self._contents.spacing.separator
 
     @property
     def is_spelled(self) -> bool:
         """Whether it spells out the words that have no entry."""
-        return bool(self._letters)
+        return bool(self._contents.letters)
 
-    def pronunciations(self, word: str) -> list[Entry]:
-        if lines := self._lines_by_word.get(word):
-            return [entries.entry_of(line, self._probabilities[line]) for line in lines]
-        return [Entry(word, tuple(word))] if self._can_spell(word) else []
+    def pronunciations(self, word: str) -> list[Pronunciation]:
+        return self._contents.pronunciations(word)
 
-    def to_fst(self, words: SymbolTable | None = None, *, disambig: bool = False) -> Fst:
+    def to_fst(self, *, words: SymbolTable | None = None, disambig: bool = False) -> Fst:
         """Kaldi's L, which reads the phones of any sentence and writes its words.
 
         Args:
@@ -175,8 +159,10 @@ class Lexicon:
                 pronunciation that is shared or begins another, and `#0` passes through.
         """
         if words is None:
-            return word_loop(self, SymbolTable(self._heads), self._phones, disambig)
-        return word_loop(self.restricted(words), words, self._phones, disambig)
+            return word_loop(
+                self._contents, SymbolTable(self._contents.heads), self.phones, disambig
+            )
+        return word_loop(self._contents.restricted(words), words, self.phones, disambig)
 
     def compose(
         self,
@@ -186,10 +172,8 @@ class Lexicon:
         exact: bool = False,
         disambig: bool = False,
         phones: SymbolTable | None = None,
-        marks: Sequence[str] = (),
-        leading_silence: bool = True,
-        jobs: int = 1,
-    ) -> composition.Composition:
+        jobs: int | None = None,
+    ) -> Composition:
         """L ∘ G: a tropical machine that reads the phones of the grammar's sentences.
 
         It is deterministic and minimal but for its disambiguation symbols having become epsilons.
@@ -204,45 +188,43 @@ class Lexicon:
                 about ten times the arcs. Otherwise they are epsilons, as in Kaldi.
             disambig: keep the disambiguation symbols, which a lazy machine cannot.
             phones: the table to take input labels from.
-            marks: words that are written without being said, such as the names of slots.
-            leading_silence: allow silence before the first word too.
             jobs: the number of threads, on which the result does not depend.
         """
-        return composition.compose(
-            self, grammar, lazy, exact, disambig, phones, marks, leading_silence, jobs
+        return compose(
+            self._contents,
+            grammar,
+            lazy=lazy,
+            exact=exact,
+            disambig=disambig,
+            phones=phones,
+            jobs=jobs,
         )
 
-    @cached_property
-    def _heads(self) -> list[str]:
-        """The word of each entry."""
-        return [line.partition(" ")[0] for line in self._probabilities]
-
-    @cached_property
-    def _words(self) -> frozenset[str]:
-        return frozenset(self._heads)
-
-    @cached_property
-    def _lines_by_word(self) -> dict[str, list[str]]:
-        lines = defaultdict(list)
-        for word, line in zip(self._heads, self._probabilities, strict=True):
-            lines[word].append(line)
-        return lines
-
-    def _can_spell(self, word: str) -> bool:
-        return bool(word) and self._letters.issuperset(word) and word not in entries.RESERVED_WORDS
-
     def __contains__(self, word: object) -> bool:
-        return isinstance(word, str) and (word in self._words or self._can_spell(word))
+        return isinstance(word, str) and word in self._contents
 
-    def __iter__(self) -> Iterator[Entry]:
-        return starmap(entries.entry_of, self._probabilities.items())
+    def __iter__(self) -> Iterator[Pronunciation]:
+        return iter(self._contents)
 
     def __len__(self) -> int:
-        return len(self._probabilities)
+        return len(self._contents.probabilities)
 
     def __bool__(self) -> bool:
-        return bool(self._probabilities or self._letters)
+        return len(self) > 0 or self.is_spelled
 
     def __repr__(self) -> str:
-        spelled = ", and all that they spell" if self._letters else ""
-        return f"<Lexicon: {len(self)} entries, {len(self._phones) - 1} phones{spelled}>"
+        spelled = ", and all that they spell" if self.is_spelled else ""
+        return f"<Lexicon: {len(self)} entries, {len(self.phones) - 1} phones{spelled}>"
+
+
+LexiconSource: TypeAlias = Lexicon | files.PathName | Entries
+
+
+def contents_of(lexicon: Lexicon) -> Contents:
+    return lexicon._contents
+
+
+def as_lexicon(source: LexiconSource) -> Lexicon:
+    if isinstance(source, str | os.PathLike):
+        return Lexicon.load(source)
+    return source if isinstance(source, Lexicon) else Lexicon(source)

@@ -5,22 +5,19 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from grmkit import fst
 from grmkit.compilers.garbage import making_many
-from grmkit.compilers.lexicon.entries import DISAMBIGUATION_SYMBOL, Entry
+from grmkit.compilers.lexicon.contents import Contents
+from grmkit.compilers.lexicon.entries import DISAMBIGUATION_SYMBOL, Pronunciation
 from grmkit.compilers.lexicon.spacing import Spacing
 from grmkit.errors import InvalidArgument, did_you_mean, quote
 from grmkit.fst import Fst, FstBuilder, SymbolTable
 from grmkit.fst.symbols import EPSILON
 from grmkit.lm.words import DISAMBIGUATOR
 
-if TYPE_CHECKING:
-    from grmkit.compilers.lexicon.lexicon import Lexicon
 
-
-def own_phones(table: SymbolTable, lexicon: Lexicon) -> SymbolTable:
+def own_phones(table: SymbolTable, lexicon: Contents) -> SymbolTable:
     """A user's table, which has to have the phones in use, without its disambiguation symbols."""
     if not isinstance(table, SymbolTable):
         raise InvalidArgument(f"`phones` is a SymbolTable, not {type(table).__name__}")
@@ -28,7 +25,7 @@ def own_phones(table: SymbolTable, lexicon: Lexicon) -> SymbolTable:
         phone for phone, label in lexicon.phones.items() if label and not table.get(phone)
     }:
         uses = [(f"of {quote(word)}", phones) for word, phones, _ in lexicon]
-        for use, phones in [*uses, ("between words", (lexicon._spacing.gap or "",))]:
+        for use, phones in [*uses, ("between words", (lexicon.spacing.gap or "",))]:
             if phone := next(filter(lacking.__contains__, phones), None):
                 hint = did_you_mean(phone, table)
                 if phone[:-1] in table and phone[-1].isdigit():
@@ -43,14 +40,14 @@ def own_phones(table: SymbolTable, lexicon: Lexicon) -> SymbolTable:
 
 @making_many()
 def word_loop(
-    lexicon: Lexicon,
+    lexicon: Contents,
     words: SymbolTable,
     phones: SymbolTable,
     disambig: bool,
     passing: Sequence[str] = (DISAMBIGUATOR,),
 ) -> Fst:
     """See `Lexicon.to_fst`. `passing` are the grammar's own disambiguation symbols."""
-    entries, spacing = list(lexicon), lexicon._spacing
+    entries, spacing = list(lexicon), lexicon.spacing
     gap = [spacing.gap] if spacing.gap else []
     if disambig:
         entries, count = _disambiguated(entries)
@@ -77,7 +74,7 @@ def word_loop(
     return fst.arcsort(builder.build(), "output")
 
 
-def _disambiguated(entries: list[Entry]) -> tuple[list[Entry], int]:
+def _disambiguated(entries: list[Pronunciation]) -> tuple[list[Pronunciation], int]:
     """The entries, of which none now begins another; and the highest number that this took."""
     uses = Counter(entry.phones for entry in entries)
     prefixes = {phones[:end] for phones in uses for end in range(1, len(phones))}
@@ -87,7 +84,7 @@ def _disambiguated(entries: list[Entry]) -> tuple[list[Entry], int]:
         if uses[phones] > 1 or phones in prefixes:
             numbers[phones] += 1
             phones = (*phones, f"#{numbers[phones]}")
-        marked.append(Entry(word, phones, probability))
+        marked.append(Pronunciation(word, phones, probability))
     return marked, max(numbers.values(), default=0)
 
 

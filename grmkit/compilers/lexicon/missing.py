@@ -5,26 +5,23 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from itertools import compress, islice
-from typing import TYPE_CHECKING
 
+from grmkit.compilers.lexicon.contents import Contents
 from grmkit.errors import quote, warn
-
-if TYPE_CHECKING:
-    from grmkit.compilers.lexicon.lexicon import Lexicon
 
 _MOST_LISTED = 8
 
 
-def warn_of_missing(missing: Mapping[str, int], total: int, lexicon: Lexicon) -> None:
+def warn_of_missing(missing: Mapping[str, int], total: int, lexicon: Contents) -> None:
     """`missing` has the number of arcs for each word, and the grammar has `total` words."""
     shown = [
         f"{quote(word)} ({count} arcs)" if count > 1 else quote(word)
         for word, count in islice(missing.items(), _MOST_LISTED)
     ]
     fault = "has no pronunciation" if len(missing) == 1 else "have no pronunciation"
-    fault = "cannot be spelled" if lexicon.is_spelled else fault
+    fault = "cannot be spelled" if lexicon.letters else fault
     hints = ["sentences with such a word are left out", _case_hint(missing, lexicon)]
-    if lexicon.is_spelled:
+    if lexicon.letters:
         hints.append(_letters_hint(missing, lexicon))
     warn(
         f"{len(missing)} of the grammar's {total} words {fault}: {_listed(shown, len(missing))}",
@@ -36,15 +33,15 @@ def _listed(shown: list[str], count: int) -> str:
     return ", ".join(shown) + ", …" * (count > len(shown))
 
 
-def _case_hint(missing: Mapping[str, int], lexicon: Lexicon) -> str | None:
+def _case_hint(missing: Mapping[str, int], lexicon: Contents) -> str | None:
     folded = {word.lower(): word for word in missing}
-    alike = compress(lexicon._heads, map(folded.__contains__, map(str.lower, lexicon._heads)))
+    alike = compress(lexicon.heads, map(folded.__contains__, map(str.lower, lexicon.heads)))
     others = {folded[other.lower()]: other for other in alike}
-    if lexicon.is_spelled:
+    if lexicon.letters:
         others |= {
             word: other
             for word in missing
-            for other in filter(lexicon._can_spell, (word.lower(), word.upper()))
+            for other in filter(lexicon.can_spell, (word.lower(), word.upper()))
         }
     pairs = [(word, others[word]) for word in missing if word in others]
     if not pairs:
@@ -55,7 +52,7 @@ def _case_hint(missing: Mapping[str, int], lexicon: Lexicon) -> str | None:
     return f"{word} differs only in letter case from {other}{more}"
 
 
-def _letters_hint(missing: Mapping[str, int], lexicon: Lexicon) -> str | None:
+def _letters_hint(missing: Mapping[str, int], lexicon: Contents) -> str | None:
     letters = Counter("".join(missing))
     lacking = [quote(letter) for letter, _ in letters.most_common() if letter not in lexicon]
     return f"no token spells {_listed(lacking[:_MOST_LISTED], len(lacking))}" if lacking else None

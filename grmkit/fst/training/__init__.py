@@ -12,6 +12,8 @@ from grmkit.fst.operands import Operand
 from grmkit.fst.tokens import Side
 from grmkit.fst.training.results import Iteration, Training
 from grmkit.fst.training.settings import ITERATIONS, LARGEST_COUNT, TOLERANCE, Distribution
+from grmkit.threads import usable_cores
+from grmkit.workers import Workers
 
 if TYPE_CHECKING:
     from grmkit.files import PathName
@@ -33,7 +35,7 @@ def train(
     pseudocount: float = 0.0,
     seed: int | None = None,
     restarts: int = 0,
-    jobs: int = 1,
+    jobs: int | None = None,
     report: Callable[[Iteration], object] | None = None,
 ) -> Training:
     """Return `fst` with weights under which the examples are likely, as locally optimal as EM gets.
@@ -74,7 +76,7 @@ def train(
     _check_choice("observed", observed, (*get_args(Side), None))
     _check_count("iterations", iterations, 0)
     _check_count("restarts", restarts, 0)
-    _check_count("jobs", jobs, 1)
+    jobs = Workers(jobs).jobs or usable_cores()
     _check_count("seed", 0 if seed is None else seed, 0)
     _check_amount("tolerance", tolerance)
     _check_amount("pseudocount", pseudocount)

@@ -13,10 +13,10 @@ from grmkit.lm.machines import table_of
 from grmkit.pipelines.align import composition, native
 from grmkit.pipelines.align.alignment import Alignment, Pairs, cost_of, pairs_around
 from grmkit.pipelines.align.costs import (
-    UNIT_COSTS,
     Costs,
     EditCosts,
     as_costs,
+    by_tokens,
     characters_in,
     split,
 )
@@ -33,7 +33,7 @@ def align(
     b: str | Fst,
     *,
     words: bool = False,
-    costs: Costs = UNIT_COSTS,
+    costs: Costs | None = None,
     rules: Fst | None = None,
 ) -> Alignment:
     """Return a cheapest way to edit the characters of `a`, or its `words`, into those of `b`.
@@ -62,7 +62,7 @@ def alignments(
     n: int,
     *,
     words: bool = False,
-    costs: Costs = UNIT_COSTS,
+    costs: Costs | None = None,
     rules: Fst | None = None,
 ) -> list[Alignment]:
     """Return the `n` cheapest alignments of two texts, or all if there are fewer. See `align`."""
@@ -129,7 +129,7 @@ def _check_size(a: str, b: str, n: int, costs: EditCosts, words: bool) -> None:
     if shorter <= widest:
         return
     # It strays from the diagonal as far as the cost of the best path pays for.
-    gaps = [cost for (x, y), cost in costs.by_tokens(words).items() if len(x) != len(y)]
+    gaps = [cost for (x, y), cost in by_tokens(costs, words).items() if len(x) != len(y)]
     cheapest_gap = min(costs.insertion, costs.deletion, *gaps)
     best = _in_a_band(a, b, costs, words)
     if not best or not cheapest_gap or best[0].cost / cheapest_gap + 1 > widest:

@@ -12,7 +12,7 @@ from grmkit.fst import Arc, Fst, FstBuilder, lazy
 from grmkit.fst.tokens import check_text
 from grmkit.lm.machines import table_of
 from grmkit.pipelines.align.alignment import Alignment, Pairs, exact_cost
-from grmkit.pipelines.align.costs import UNIT_COSTS, Costs, EditCosts, as_costs, split
+from grmkit.pipelines.align.costs import Costs, EditCosts, as_costs, by_tokens, split
 from grmkit.pipelines.align.units import text_of
 
 _MOST_ARCS = 10_000_000
@@ -50,7 +50,7 @@ def _pushed(acceptor: Fst) -> tuple[Fst, float]:
     return fst.push(acceptor, remove_total=True), fst.total_weight(acceptor)
 
 
-def edit_transducer(a: str, b: str, *, words: bool = False, costs: Costs = UNIT_COSTS) -> Fst:
+def edit_transducer(a: str, b: str, *, words: bool = False, costs: Costs | None = None) -> Fst:
     """Return the machine with a loop for each edit of characters of `a`, or `words`, into `b`'s.
 
     An edit of single tokens is one arc. A longer one is a chain, in which an epsilon arc joins each
@@ -73,7 +73,7 @@ def edit_transducer(a: str, b: str, *, words: bool = False, costs: Costs = UNIT_
     hub = builder.add_state()
     builder.set_final(hub)
     loops: dict[str, dict[str, float]] = {source: {} for source in sources}
-    for (read, written), cost in costs.by_tokens(words).items():
+    for (read, written), cost in by_tokens(costs, words).items():
         if sources.keys() >= set(read) and targets.keys() >= set(written):
             first, *others = zip_longest(read, written, fillvalue="")
             if not others:

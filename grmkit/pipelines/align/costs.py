@@ -64,15 +64,11 @@ class EditCosts:
     def cost(self, source: str, target: str, *, words: bool = False) -> float:
         """The cost of this one edit, which is infinite if there is none such."""
         sides = tuple(split(source, words)), tuple(split(target, words))
-        if (listed := self.by_tokens(words).get(sides)) is not None:
+        if (listed := by_tokens(self, words).get(sides)) is not None:
             return listed
         pair = self.match if sides[0] == sides[1] else self.substitution
         defaults = {(1, 1): pair, (0, 1): self.insertion, (1, 0): self.deletion}
         return defaults.get((len(sides[0]), len(sides[1])), math.inf)
-
-    def by_tokens(self, words: bool) -> Mapping[tuple[Tokens, Tokens], float]:
-        """The listed edits, with each side split into its characters or its words."""
-        return self._by_words if words else self._by_characters
 
     @cached_property
     def _by_characters(self) -> Mapping[tuple[Tokens, Tokens], float]:
@@ -133,6 +129,11 @@ class EditCosts:
         return f"<EditCosts: {len(self.edits)} edits, {defaults}>"
 
 
+def by_tokens(costs: EditCosts, words: bool) -> Mapping[tuple[Tokens, Tokens], float]:
+    """The listed edits, with each side split into its characters or its words."""
+    return costs._by_words if words else costs._by_characters
+
+
 def characters_in(costs: EditCosts) -> str:
     """Those that the listed edits have."""
     return "".join(map("".join, costs.edits))
@@ -162,7 +163,9 @@ UNIT_COSTS = EditCosts()
 Costs: TypeAlias = EditCosts | files.PathName
 
 
-def as_costs(costs: Costs) -> EditCosts:
+def as_costs(costs: Costs | None) -> EditCosts:
+    if costs is None:
+        return UNIT_COSTS
     if isinstance(costs, str | os.PathLike):
         return EditCosts.load(costs)
     if not isinstance(costs, EditCosts):

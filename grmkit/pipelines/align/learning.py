@@ -29,7 +29,7 @@ def learn_costs(
     words: bool = False,
     distribution: Distribution = "inverse",
     iterations: int = ITERATIONS,
-    jobs: int = 1,
+    jobs: int | None = None,
     report: Callable[[Iteration], object] | None = None,
 ) -> EditCosts:
     """Return the costs, −ln p, of the edits of single tokens under which `pairs` are likeliest.

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from grmkit import _core
-from grmkit.pipelines.align.costs import UNIT_COSTS, EditCosts
+from grmkit.pipelines.align.costs import UNIT_COSTS, EditCosts, by_tokens
 
 _AS_INT32 = "utf-32-le" if sys.byteorder == "little" else "utf-32-be"
 
@@ -35,7 +35,7 @@ class Numbering(dict[str, int]):
 def table_for(costs: EditCosts, words: bool, number: Callable[[str], int]) -> _core.EditTable:
     listed = [
         ([*map(number, source)], [*map(number, target)], cost)
-        for (source, target), cost in costs.by_tokens(words).items()
+        for (source, target), cost in by_tokens(costs, words).items()
     ]
     return _core.EditTable(costs.substitution, costs.insertion, costs.deletion, costs.match, listed)
 

@@ -17,7 +17,6 @@ from grmkit.fst.tokens import check_text
 from grmkit.pipelines.align import composition, native
 from grmkit.pipelines.align.alignment import Pairs, exact_cost, pairs_around
 from grmkit.pipelines.align.costs import (
-    UNIT_COSTS,
     Costs,
     EditCosts,
     as_costs,
@@ -44,7 +43,7 @@ def nearest(
     n: int = 1,
     *,
     words: bool = False,
-    costs: Costs = UNIT_COSTS,
+    costs: Costs | None = None,
     rules: Fst | None = None,
 ) -> list[Neighbour]:
     """Return the `n` distinct inputs of `model` that `text` is edited into most cheaply.

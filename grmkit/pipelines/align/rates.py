@@ -10,7 +10,7 @@ from grmkit import _core
 from grmkit.errors import InvalidArgument, NoMatch
 from grmkit.fst.tokens import check_text
 from grmkit.pipelines.align import native
-from grmkit.pipelines.align.costs import UNIT_COSTS, Costs, as_costs
+from grmkit.pipelines.align.costs import Costs, as_costs
 
 if TYPE_CHECKING:
     import numpy as np
@@ -45,7 +45,7 @@ def error_rate(
     hypotheses: Iterable[str],
     *,
     words: bool = True,
-    costs: Costs = UNIT_COSTS,
+    costs: Costs | None = None,
 ) -> ErrorRate:
     """Return the errors of each hypothesis against its reference, summed.
 

@@ -1,20 +1,25 @@
 """Speech recognition: decoding graphs, and a decoder."""
 
-from grmkit.compilers.lexicon import Lexicon
+from grmkit.compilers.lexicon import Composition, Lexicon, Pronunciation
 from grmkit.pipelines.asr.decoder import Decoder
 from grmkit.pipelines.asr.graph import Graph
-from grmkit.pipelines.asr.lang import write_lang
-from grmkit.pipelines.asr.score_files import read_scores
+from grmkit.pipelines.asr.lang import save_lang
+from grmkit.pipelines.asr.layers import Stage
+from grmkit.pipelines.asr.score_files import Utterance, read_scores
 from grmkit.pipelines.asr.stream import Stream
 from grmkit.pipelines.asr.transcript import Transcript, Word
 
 __all__ = [
+    "Composition",
     "Decoder",
     "Graph",
     "Lexicon",
+    "Pronunciation",
+    "Stage",
     "Stream",
     "Transcript",
+    "Utterance",
     "Word",
     "read_scores",
-    "write_lang",
+    "save_lang",
 ]

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from grmkit import files
 from grmkit.compilers.cfg.slots import list_machine
 from grmkit.compilers.lexicon import Lexicon
+from grmkit.compilers.lexicon.lexicon import LexiconSource, as_lexicon
 from grmkit.errors import InvalidArgument, did_you_mean, quote, warn
 from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.string_maps import Entry as Phrase
@@ -26,16 +25,9 @@ from grmkit.pipelines.asr.topologies import Topology
 if TYPE_CHECKING:
     from grmkit.pipelines.mt import Translator
 
-Pronunciations: TypeAlias = Lexicon | files.PathName | Mapping[str, str | Sequence[str]]
 Phrases: TypeAlias = Fst | Iterable[Phrase] | Mapping[str, str]
 
 _MOST_SPECIAL_TOKENS = 4  # that a model of characters has beside those in brackets
-
-
-def as_lexicon(source: Pronunciations) -> Lexicon:
-    if isinstance(source, str | os.PathLike):
-        return Lexicon.load(source)
-    return source if isinstance(source, Lexicon) else Lexicon(source)
 
 
 def speller(tokens: Sequence[str], blank: str | None, separator: str | None = "auto") -> Lexicon:
@@ -64,7 +56,7 @@ def built(
     rules: Fst | None,
     g2p: Translator | None,
     lazy: bool,
-    jobs: int,
+    jobs: int | None,
     watch: Stopwatch,
 ) -> tuple[Fst, Recipe]:
     """See `Graph.build`."""
@@ -155,7 +147,7 @@ def _warn_of_stray_phones(topology: Topology, phones: SymbolTable) -> None:
 
 
 def bound(
-    recipe: Recipe, name: str, phrases: Phrases, lexicon: Pronunciations | None, g2p: G2p | None
+    recipe: Recipe, name: str, phrases: Phrases, lexicon: LexiconSource | None, g2p: G2p | None
 ) -> Recipe:
     """See `Graph.bind`."""
     if name not in recipe.slots:

@@ -65,7 +65,7 @@ class Decoder:
             raise InvalidArgument(f"max_active is a whole number from 1 on, not {max_active!r}")
         if old is not None and rescore is None:
             raise InvalidArgument("an old model is given, but none to rescore with")
-        self.graph = graph if isinstance(graph, Graph) else Graph(graph)
+        self._graph = graph if isinstance(graph, Graph) else Graph(graph)
         self._beam = _number("beam", beam, 0, math.inf)
         self._max_active = min(int(max_active or _NO_LIMIT), _NO_LIMIT)
         self._lattice_beam = lattice_beam
@@ -74,7 +74,7 @@ class Decoder:
         if frame_shift is not None:
             frame_shift = _number("frame shift", frame_shift, 1e-9, _LARGEST_SCALE)
         self._reporter = Reporter(
-            self.graph,
+            self._graph,
             _number("LM scale", lm_scale, 0, _LARGEST_SCALE),
             _number("word penalty", word_penalty, -_LARGEST_SCALE, _LARGEST_SCALE),
             frame_shift,
@@ -83,10 +83,14 @@ class Decoder:
         if rescore is not None:
             from grmkit.pipelines.asr.correction import swapped_models
 
-            self._models = swapped_models(self.graph, rescore, old)
-        self._machine = _core.DecodingGraph(lazy_core(self.graph.fst))
+            self._models = swapped_models(self._graph, rescore, old)
+        self._machine = _core.DecodingGraph(lazy_core(self._graph.fst))
         # A search keeps what it has seen of a lazy graph and of the models, so it is used again.
         self._idle: list[_core.BeamSearch] = []
+
+    @property
+    def graph(self) -> Graph:
+        return self._graph
 
     def decode(self, scores: ArrayLike, *, partial: bool = False) -> Transcript:
         """The best sentence.
@@ -143,10 +147,10 @@ class Decoder:
             rescore=self._rescore,
             old=self._old,
         )
-        return same, (self.graph,)
+        return same, (self._graph,)
 
     def __repr__(self) -> str:
-        return f"<Decoder: beam {self._beam:g}, {self.graph!r}>"
+        return f"<Decoder: beam {self._beam:g}, {self._graph!r}>"
 
 
 def _number(name: str, value: float, least: float, most: float) -> float:

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from grmkit import files
+from grmkit.compilers.lexicon.lexicon import LexiconSource, as_lexicon
 from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, SymbolTable, convert, lazy
 from grmkit.fst.operands import without_special_arcs
-from grmkit.pipelines.asr import building, exporting, folders, phonology
-from grmkit.pipelines.asr.building import Phrases, Pronunciations
+from grmkit.pipelines.asr import building, exporting, folders
+from grmkit.pipelines.asr.building import Phrases
 from grmkit.pipelines.asr.contexts import Context
 from grmkit.pipelines.asr.grammars import Source, as_grammar, table_of
 from grmkit.pipelines.asr.guessing import G2p, as_g2p
 from grmkit.pipelines.asr.layers import Stage, Stopwatch
+from grmkit.pipelines.asr.phonology import as_rules
 from grmkit.pipelines.asr.recipe import Recipe
 from grmkit.pipelines.asr.tokens import as_tokens
 from grmkit.pipelines.asr.topologies import Topology, TopologyName
@@ -28,28 +30,27 @@ class Graph:
     from any machine that keeps to this and has a table of words.
     """
 
-    def __init__(self, fst: Fst, tokens: files.PathName | Iterable[str] | None = None):
+    def __init__(self, fst: Fst, *, tokens: files.PathName | Iterable[str] | None = None):
         if not isinstance(fst, Fst) or not isinstance(fst.output_type, SymbolTable):
             raise InvalidArgument("a graph is an Fst whose output is the words of a SymbolTable")
         if fst.semiring.name != "tropical":
             fst = (lazy.convert if fst._is_lazy else convert)(fst, "tropical")
-        self.fst = without_special_arcs(fst)
-        self.tokens = None if tokens is None else as_tokens(tokens)
-        """The name of each score column, if they are known."""
+        self._fst = without_special_arcs(fst)
+        self._tokens = None if tokens is None else as_tokens(tokens)
         self._recipe: Recipe | None = None
 
     @classmethod
     def _of(cls, fst: Fst | None, recipe: Recipe) -> Graph:
         """Without its machine, a graph is assembled from its parts."""
         graph = cls(recipe.assemble() if fst is None else fst)
-        graph.tokens, graph._recipe = recipe.topology.tokens, recipe
+        graph._tokens, graph._recipe = recipe.topology.tokens, recipe
         return graph
 
     @classmethod
     def build(
         cls,
         grammar: Source,
-        lexicon: Pronunciations | None = None,
+        lexicon: LexiconSource | None = None,
         *,
         topology: TopologyName | None = None,
         tokens: files.PathName | Iterable[str] | None = None,
@@ -58,12 +59,12 @@ class Graph:
         context: int = 1,
         centre: int | None = None,
         independent: Iterable[str] = (),
-        rules: Fst | None = None,
+        phonology: Fst | None = None,
         g2p: G2p | None = None,
         slots: Iterable[str] = (),
         lazy: bool = False,
-        jobs: int = 1,
-        on_stage: Callable[[Stage], None] | None = None,
+        jobs: int | None = None,
+        report: Callable[[Stage], object] | None = None,
     ) -> Graph:
         """Return H ∘ C ∘ P ∘ min(det(L ∘ G)), without disambiguation symbols.
 
@@ -80,27 +81,28 @@ class Graph:
             context: how many phones in a row a token depends on; 3 for names like `K-AE+T`.
             centre: which of them is being spoken, from 0. By default, `context // 2`.
             independent: phones that have one token in all contexts.
-            rules: phonological rules, from the lexicon's phones to those that are spoken.
+            phonology: rules from the lexicon's phones to those that are spoken.
             g2p: a letter-to-sound model or its folder, for the words that the lexicon lacks.
             slots: non-terminals, or words such as `$CITY`, to leave open for `bind`.
             lazy: compose the lexicon with the grammar only where a search goes.
-            on_stage: is told the `name`, `states`, `arcs` and `seconds` of each stage as it ends.
+            jobs: the number of threads, on which the result does not depend.
+            report: is called as each stage ends.
 
         Raises:
             InvalidArgument: a phone or a context has no token or HMM, or no sentence is left.
         """
-        watch = Stopwatch(on_stage)
+        watch = Stopwatch(report)
         alone = frozenset([independent] if isinstance(independent, str) else independent)
         window = Context(context, context // 2 if centre is None else centre, alone)
         columns = () if tokens is None else as_tokens(tokens)
         acoustics = Topology.checked(topology, columns, blank, window, hmms)
         if lexicon is None:
             lexicon = building.speller(columns, blank) if g2p is None else {}
-        lexicon = building.as_lexicon(lexicon)
+        lexicon = as_lexicon(lexicon)
         model = None if g2p is None else as_g2p(g2p)
         words = as_grammar(grammar, slots)
         watch.lap("G", words.machine)
-        rules = None if rules is None else phonology.as_rules(rules)
+        rules = None if phonology is None else as_rules(phonology)
         return cls._of(
             *building.built(
                 words, lexicon, acoustics, rules=rules, g2p=model, lazy=lazy, jobs=jobs, watch=watch
@@ -108,19 +110,19 @@ class Graph:
         )
 
     @classmethod
-    def load(cls, folder: files.PathName) -> Graph:
+    def load(cls, path: files.PathName) -> Graph:
         """Open what `save` wrote; or a folder with words.txt and graph.fst, TLG.fst or HCLG.fst."""
-        fst, tokens, recipe = folders.read(folder)
+        fst, tokens, recipe = folders.read(path)
         graph = cls(fst)
-        graph.tokens, graph._recipe = tokens, recipe
+        graph._tokens, graph._recipe = tokens, recipe
         return graph
 
-    def save(self, folder: files.PathName) -> None:
+    def save(self, path: files.PathName) -> None:
         """Write the folder, whole or not at all. A lazy graph has its parts, and no graph.fst."""
-        folders.write(folder, self.fst, self.tokens, self._recipe)
+        folders.write(path, self.fst, self.tokens, self._recipe)
 
     def save_lang(
-        self, folder: files.PathName, *, phones: SymbolTable | None = None, oov: str | None = None
+        self, path: files.PathName, *, phones: SymbolTable | None = None, oov: str | None = None
     ) -> None:
         """Write a Kaldi `lang` folder of this graph's lexicon and grammar.
 
@@ -133,17 +135,17 @@ class Graph:
         """
         if self._recipe is None or self._recipe.spelt is not None:
             raise InvalidArgument("only a static graph that was built here has a `lang` folder")
-        exporting.write(folder, self.fst, self._recipe, phones, oov)
+        exporting.write(path, self.fst, self._recipe, phones, oov)
 
     def bind(
         self,
-        slot: str,
+        name: str,
         phrases: Phrases,
-        lexicon: Pronunciations | None = None,
+        lexicon: LexiconSource | None = None,
         *,
         g2p: G2p | None = None,
     ) -> Graph:
-        """Return the graph in which `slot` derives these phrases. Only they are compiled.
+        """Return the graph in which the slot `name` derives `phrases`. Only they are compiled.
 
         Rules and contexts reach across the slot's edges. Until it is bound, it derives nothing.
 
@@ -153,57 +155,64 @@ class Graph:
             g2p: a letter-to-sound model or its folder, for the words that neither has.
         """
         if self._recipe is None:
-            raise building.no_slot(slot, [])
-        return self._of(None, building.bound(self._recipe, slot, phrases, lexicon, g2p))
+            raise building.no_slot(name, [])
+        return self._of(None, building.bound(self._recipe, name, phrases, lexicon, g2p))
+
+    @property
+    def fst(self) -> Fst:
+        return self._fst
 
     @property
     def words(self) -> SymbolTable:
         return table_of(self.fst, "output")
 
     @property
-    def columns(self) -> int | None:
-        """How wide the scores have to be, if that is known."""
-        return None if self.tokens is None else len(self.tokens)
+    def tokens(self) -> tuple[str, ...] | None:
+        """The name of each score column, if they are known."""
+        return self._tokens
 
     @property
     def topology(self) -> TopologyName | None:
         return self._recipe.topology.name if self._recipe else None
 
     @property
-    def blank(self) -> int | None:
-        """The column of CTC's blank."""
-        return self._recipe.topology.blank if self._recipe else None
+    def blank(self) -> str | None:
+        """The token that is CTC's blank."""
+        if self._recipe is None or (column := self._recipe.topology.blank) is None:
+            return None
+        return self._recipe.topology.tokens[column]
 
     @property
     def slots(self) -> tuple[str, ...]:
         return tuple(self._recipe.slots) if self._recipe else ()
 
     @cached_property
-    def fillers(self) -> frozenset[int]:
-        """The columns that are no part of a word's time: blank, silence and separator."""
-        return self._recipe.filler_columns() if self._recipe else frozenset()
-
-    @cached_property
     def grammar(self) -> Fst | None:
         """The G that the graph was built from, with its slots filled. It backs off by `#0`."""
         return self._recipe.filled_grammar() if self._recipe else None
 
-    def aligner(self, words: Iterable[int]) -> Fst | None:
-        """Return a machine that reads the frames of any sequence of the words with these labels.
-
-        In the graph, a word is written wherever it becomes certain. Here it is written just before
-        its first frame. The weights mean nothing.
-
-        There is none for a graph from elsewhere, or if the grammar rewrites what is spoken.
-        """
-        spelt = {label: word for label in words if label and (word := self.words.symbol(label))}
-        return self._recipe.aligner(spelt, self.words) if self._recipe else None
-
     def __reduce__(self) -> tuple[Any, ...]:
         if self._recipe is None:
-            return type(self), (self.fst, self.tokens)
+            return partial(type(self), tokens=self.tokens), (self.fst,)
         return self._of, (self.fst if self._recipe.spelt is None else None, self._recipe)
 
     def __repr__(self) -> str:
         size = "lazy" if self.fst._is_lazy else f"{self.fst.num_states} states"
         return f"<Graph: {self.topology or 'foreign'}, {size}>"
+
+
+def fillers_of(graph: Graph) -> frozenset[int]:
+    """The columns that are no part of a word's time: blank, silence and separator."""
+    return graph._recipe.filler_columns if graph._recipe else frozenset()
+
+
+def aligner_of(graph: Graph, words: Iterable[int]) -> Fst | None:
+    """Return a machine that reads the frames of any sequence of the words with these labels.
+
+    In the graph, a word is written wherever it becomes certain. Here it is written just before its
+    first frame. The weights mean nothing.
+
+    There is none for a graph from elsewhere, or if the grammar rewrites what is spoken.
+    """
+    spelt = {label: word for label in words if label and (word := graph.words.symbol(label))}
+    return graph._recipe.aligner(spelt, graph.words) if graph._recipe else None

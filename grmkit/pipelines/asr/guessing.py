@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, TypeAlias
 
 from grmkit import files
-from grmkit.compilers.lexicon import Entry, Lexicon
+from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.compilers.lexicon.entries import unstressed
 from grmkit.errors import InvalidArgument, NoMatch, Place, quote, warn
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
@@ -40,7 +40,7 @@ def as_g2p(g2p: G2p) -> Translator:
 
 def guesses(
     model: Translator, words: Iterable[str], lexicon: Lexicon, topology: Topology
-) -> list[Entry]:
+) -> list[Pronunciation]:
     """An entry for each of `words` that the model can read.
 
     It has stress only if the lexicon has, or where that is empty, the acoustic model.
@@ -56,7 +56,9 @@ def guesses(
     return entries
 
 
-def _guessed(model: Translator, words: list[str], known: Collection[str]) -> Iterator[Entry]:
+def _guessed(
+    model: Translator, words: list[str], known: Collection[str]
+) -> Iterator[Pronunciation]:
     drops_stress = bool(known) and all(unstressed(phone) == phone for phone in known)
 
     def fitted(phone: str) -> str:
@@ -66,4 +68,4 @@ def _guessed(model: Translator, words: list[str], known: Collection[str]) -> Ite
     for word in words:
         with suppress(NoMatch):
             if phones := tuple(filter(None, map(fitted, model.translate(word).split()))):
-                yield Entry(word, phones)
+                yield Pronunciation(word, phones)

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from grmkit import _core, files
-from grmkit.compilers.lexicon import Entry, Lexicon
+from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.compilers.lexicon.choices import with_choice_symbols
+from grmkit.compilers.lexicon.contents import Contents
 from grmkit.compilers.lexicon.grammars import Grammar, Matched
+from grmkit.compilers.lexicon.lexicon import LexiconSource, as_lexicon, contents_of
 from grmkit.compilers.lexicon.loop import own_phones, word_loop
 from grmkit.compilers.lexicon.spacing import BEFORE_WORD, Spacing
 from grmkit.errors import InvalidArgument, did_you_mean, quote
@@ -17,8 +19,9 @@ from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.formats.symbols import check_columns
 from grmkit.fst.symbols import EPSILON_SYMBOL
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
+from grmkit.pipelines.asr.recipe import spaced_like
+from grmkit.pipelines.asr.tokens import SPACE, named
 
-_SPACE = "<space>"
 _POSITIONS = {"_B": "begin", "_E": "end", "_I": "internal", "_S": "singleton"}
 OPTIONAL_FILES = [
     "oov.txt",
@@ -29,10 +32,10 @@ OPTIONAL_FILES = [
 ]
 
 
-def write_lang(
-    folder: files.PathName,
-    lexicon: Lexicon,
+def save_lang(
+    path: files.PathName,
     grammar: Grammar,
+    lexicon: LexiconSource,
     *,
     phones: SymbolTable | None = None,
     oov: str | None = None,
@@ -47,19 +50,20 @@ def write_lang(
         oov: the word that stands for unknown ones. By default it is `<unk>` or `<UNK>`, if the
             lexicon has it.
     """
-    matched = Matched(lexicon, grammar, lazy=False, exact=False, marks=())
-    oov = _checked_oov(oov, lexicon)
-    lexicon = lexicon.restricted([*lexicon._heads, *matched.words, *filter(None, [oov])])
-    lexicon, phones, has_places = _in_phones_of(lexicon, phones)
-    machine, words = _over_one_table(matched, lexicon)
+    whole = as_lexicon(lexicon)
+    matched = Matched(contents_of(whole), grammar, lazy=False, exact=False, marks=())
+    oov = _checked_oov(oov, contents_of(whole))
+    wanted = [*contents_of(whole).heads, *matched.words, *filter(None, [oov])]
+    contents, phones, has_places = _in_phones_of(whole.restricted(wanted), phones)
+    machine, words = _over_one_table(matched, contents)
     machine, passing = with_choice_symbols(machine, words)
     words = words.extended([*passing, *MARKERS])
-    loop = word_loop(lexicon, words, phones, False)
-    marked_loop = word_loop(lexicon, words, phones, True, passing)
+    loop = word_loop(contents, words, phones, False)
+    marked_loop = word_loop(contents, words, phones, True, passing)
     all_phones = marked_loop.input_type
     assert isinstance(all_phones, SymbolTable)
 
-    with files.write_folder(folder, obsolete=OPTIONAL_FILES) as fresh:
+    with files.write_folder(path, obsolete=OPTIONAL_FILES) as fresh:
         for name, each in {"L": loop, "L_disambig": marked_loop, "G": machine}.items():
             Fst(each._core, Alphabet()).save(fresh / f"{name}.fst")  # Kaldi's have no tables
         for name, table in {"words": words, "phones": all_phones}.items():
@@ -69,11 +73,11 @@ def write_lang(
             _write(fresh / "oov.txt", [[oov]])
             _write(fresh / "oov.int", [[words[oov]]])
         (lists := fresh / "phones").mkdir()
-        _write_phone_lists(lists, lexicon.silence, phones, all_phones)
+        _write_phone_lists(lists, contents.spacing.silence, phones, all_phones)
         _write(lists / "wdisambig.txt", ([symbol] for symbol in passing))
         _write(lists / "wdisambig_words.int", ([words[symbol]] for symbol in passing))
         _write(lists / "wdisambig_phones.int", ([all_phones[symbol]] for symbol in passing))
-        _write_alignment_lexicon(lists, lexicon, words, phones)
+        _write_alignment_lexicon(lists, contents, words, phones)
         if has_places:
             kinds = [(each, _POSITIONS.get(each[-2:], "nonword")) for each in _real(phones)]
             _write(lists / "word_boundary.txt", kinds)
@@ -81,42 +85,38 @@ def write_lang(
     return matched.missing
 
 
-def _checked_oov(oov: str | None, lexicon: Lexicon) -> str | None:
+def _checked_oov(oov: str | None, lexicon: Contents) -> str | None:
     if oov is None:
         return next(filter(lexicon.__contains__, UNKNOWN_WORDS), None)
     if oov not in lexicon:
         message = f"{quote(oov)} cannot stand for unknown words, since it has no pronunciation"
-        raise InvalidArgument(message, hint=did_you_mean(oov, lexicon._words))
+        raise InvalidArgument(message, hint=did_you_mean(oov, lexicon.words))
     return oov
 
 
-def _in_phones_of(lexicon: Lexicon, table: SymbolTable | None) -> tuple[Lexicon, SymbolTable, bool]:
+def _in_phones_of(
+    lexicon: Lexicon, table: SymbolTable | None
+) -> tuple[Contents, SymbolTable, bool]:
     """The lexicon and its phones as Kaldi will have them, and whether those mark their places."""
     if lexicon.separator == " ":
-        lexicon = lexicon.spaced(separator=_SPACE)
+        lexicon = lexicon.spaced(separator=SPACE)
     if table is None:
-        names = (_SPACE if phone == " " else phone for phone in lexicon.phones)
-        return lexicon, SymbolTable(names), False
+        return contents_of(lexicon), SymbolTable(map(named, lexicon.phones)), False
     has_places = isinstance(table, SymbolTable) and any(
         all(phone + place in table for place in _POSITIONS) for phone in lexicon.phones
     )
     if has_places:
-        lexicon = Lexicon(
-            map(_with_places, lexicon),
-            silence=lexicon.silence,
-            silence_probability=lexicon.silence_probability,
-            separator=lexicon.separator,
-        )
-    return lexicon, own_phones(table, lexicon), has_places
+        lexicon = spaced_like(lexicon, map(_with_places, lexicon))
+    return contents_of(lexicon), own_phones(table, contents_of(lexicon)), has_places
 
 
-def _with_places(entry: Entry) -> Entry:
+def _with_places(entry: Pronunciation) -> Pronunciation:
     inside = len(entry.phones) - 2
     places = ["_S"] if inside < 0 else ["_B", *["_I"] * inside, "_E"]
     return entry._replace(phones=tuple(map(str.__add__, entry.phones, places)))
 
 
-def _over_one_table(matched: Matched, lexicon: Lexicon) -> tuple[Fst, SymbolTable]:
+def _over_one_table(matched: Matched, lexicon: Contents) -> tuple[Fst, SymbolTable]:
     """What can be said of the grammar, and a sorted table of the words on all sides."""
     written = matched.fst.output_type
     if not isinstance(written, SymbolTable):
@@ -126,7 +126,7 @@ def _over_one_table(matched: Matched, lexicon: Lexicon) -> tuple[Fst, SymbolTabl
     if core.start is None:
         raise InvalidArgument("the lexicon can say no sentence of the grammar")
     outputs = {label: tokens.spell(label, written) for label in core.labels(_core.Side.OUTPUT)}
-    names = {*lexicon._heads, *outputs.values()}
+    names = {*lexicon.heads, *outputs.values()}
     if taken := [name for name in names if name.startswith("#choice") or name == DISAMBIGUATOR]:
         raise InvalidArgument(f"the word `{min(taken)}` has the name of a disambiguation symbol")
     words = SymbolTable(sorted(names))
@@ -158,10 +158,10 @@ def _write_phone_lists(
 
 
 def _write_alignment_lexicon(
-    folder: Path, lexicon: Lexicon, words: SymbolTable, phones: SymbolTable
+    folder: Path, lexicon: Contents, words: SymbolTable, phones: SymbolTable
 ) -> None:
     """Each line has a word twice, as a lattice has it and as it is to be shown, and its phones."""
-    gaps = [Entry(EPSILON_SYMBOL, (gap,)) for gap in filter(None, [lexicon._spacing.gap])]
+    gaps = [Pronunciation(EPSILON_SYMBOL, (gap,)) for gap in filter(None, [lexicon.spacing.gap])]
     entries = sorted([*gaps, *lexicon])
     _write(folder / "align_lexicon.txt", ((word, word, *said) for word, said, _ in entries))
     numbered = ((words[word], words[word], *map(phones.get, said)) for word, said, _ in entries)

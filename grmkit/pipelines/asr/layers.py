@@ -19,15 +19,15 @@ class Stage(NamedTuple):
     """One step of building a graph. A lazy result has no size."""
 
     name: str
-    states: int | None
-    arcs: int | None
+    num_states: int | None
+    num_arcs: int | None
     seconds: float
 
 
 class Stopwatch:
     """Reports each stage with the time since the one before."""
 
-    def __init__(self, report: Callable[[Stage], None] | None = None):
+    def __init__(self, report: Callable[[Stage], object] | None = None):
         self._report, self._since = report, time.perf_counter()
 
     def lap(self, name: str, result: Fst) -> Fst:

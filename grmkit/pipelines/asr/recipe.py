@@ -8,7 +8,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from grmkit import _core, fst
-from grmkit.compilers.lexicon import Entry, Lexicon
+from grmkit.compilers.lexicon import Lexicon, Pronunciation
+from grmkit.compilers.lexicon.composition import compose
+from grmkit.compilers.lexicon.lexicon import contents_of
 from grmkit.errors import InvalidArgument, amending_warnings, quote
 from grmkit.fst import Fst, FstBuilder, SymbolTable
 from grmkit.fst.alphabet import Alphabet
@@ -57,7 +59,7 @@ class Recipe:
         if self._marks_words:
             closed = lexicon.restricted(symbols_of(grammar)) if lexicon.is_spelled else lexicon
             lexicon = spaced_like(lexicon, map(self._marked, closed))
-        return lexicon.compose(grammar, **options).fst
+        return compose(contents_of(lexicon), grammar, **options).fst
 
     def respelt(self) -> Fst:
         """The lazy L ∘ G again, whose missing words were reported when it was first made."""
@@ -143,7 +145,7 @@ class Recipe:
         return InvalidArgument(message, hint=hint)
 
     def aligner(self, words: Mapping[int, str], table: SymbolTable) -> Fst | None:
-        """See `Graph.aligner`."""
+        """See `aligner_of`."""
         if self.rewrites or any(rewrites(each.grammar) for each in self.fillings.values()):
             return None
         spoken = {label: list(self._pronunciations(word)) for label, word in words.items()}
@@ -167,6 +169,7 @@ class Recipe:
             for entry in lexicon.pronunciations(word):
                 yield (self._marked(entry) if self._marks_words else entry).phones
 
+    @cached_property
     def filler_columns(self) -> frozenset[int]:
         blanks = [] if self.topology.blank is None else [self.topology.blank]
         return frozenset([*blanks, *self.topology.columns_of(self._fillers)])
@@ -180,7 +183,7 @@ class Recipe:
         return self.rules is not None and phonology.sees_words(self.rules)
 
     @staticmethod
-    def _marked(entry: Entry) -> Entry:
+    def _marked(entry: Pronunciation) -> Pronunciation:
         return entry._replace(phones=(*entry.phones, phonology.END_OF_WORD))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -197,7 +200,7 @@ def _unpickled(parts: dict[str, Any], grammar: Fst, is_lazy: bool) -> Recipe:
     return replace(recipe, spelt=recipe.respelt()) if is_lazy else recipe
 
 
-def spaced_like(model: Lexicon, entries: Iterable[Entry]) -> Lexicon:
+def spaced_like(model: Lexicon, entries: Iterable[Pronunciation]) -> Lexicon:
     return Lexicon(
         entries,
         silence=model.silence,

@@ -11,7 +11,7 @@ import numpy as np
 from grmkit import _core
 from grmkit.errors import Place, warn
 from grmkit.fst import tokens
-from grmkit.pipelines.asr.graph import Graph
+from grmkit.pipelines.asr.graph import Graph, aligner_of, fillers_of
 from grmkit.pipelines.asr.transcript import Transcript, Word
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Reporter:
 
     def _words(self, path: _core.DecodedPath, complete: bool) -> tuple[Word, ...]:
         labels = sorted(set(path.words()))
-        if labels and (aligner := self.graph.aligner(labels)) is not None:
+        if labels and (aligner := aligner_of(self.graph, labels)) is not None:
             path = path.aligned(aligner._core, complete) or path
         return tuple(
             Word(tokens.spell(label, self.graph.words), range(*span), *map(self._seconds, span))
@@ -52,7 +52,7 @@ class Reporter:
 
     @property
     def _fillers(self) -> list[int]:
-        return sorted(column + 1 for column in self.graph.fillers)
+        return sorted(column + 1 for column in fillers_of(self.graph))
 
     def lattice(
         self, trellis: _core.Trellis, beam: float, complete: bool, place: Place | None
@@ -60,7 +60,7 @@ class Reporter:
         from grmkit.fst.lattices import Lattice
 
         labels = sorted(trellis.words())
-        if complete and labels and (aligner := self.graph.aligner(labels)) is not None:
+        if complete and labels and (aligner := aligner_of(self.graph, labels)) is not None:
             trellis = trellis.aligned(aligner._core) or trellis
         kept, frames, firsts, lasts, words, acoustic, graph = trellis.word_links(
             beam, self._fillers

@@ -43,7 +43,7 @@ class Stream:
     ):
         self._search, self._reporter, self._beams = search, reporter, beams
         self._place = Place(source) if source else None
-        self._columns = reporter.graph.columns
+        self._columns = None if reporter.graph.tokens is None else len(reporter.graph.tokens)
         self._frames = self._frames_read = self._width = 0
         self._impossible = False  # whether the frame that no path could read is all −inf
         self._lock = threading.Lock()
@@ -52,7 +52,7 @@ class Stream:
             search.restart(max(beams.values(), default=None))
 
     @property
-    def frames(self) -> int:
+    def num_frames(self) -> int:
         """How many have been fed."""
         return self._frames
 

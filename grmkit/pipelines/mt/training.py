@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from grmkit import _core, files
+from grmkit import _core
 from grmkit.errors import InvalidArgument
 from grmkit.lm import NgramModel
 from grmkit.lm.training import NgramCounts
@@ -19,8 +18,7 @@ from grmkit.pipelines.mt.transducer import Part, transducer
 from grmkit.pipelines.mt.translator import Translator
 
 if TYPE_CHECKING:
-    from grmkit.compilers.lexicon import Lexicon
-    from grmkit.compilers.lexicon.entries import Entries
+    from grmkit.compilers.lexicon.lexicon import LexiconSource
 
 ORDER = 8
 
@@ -51,18 +49,15 @@ def train(
     return Translator(transducer(parts_by_opening(text, general), text.pairs, letters=False))
 
 
-def train_g2p(lexicon: files.PathName | Lexicon | Entries, *, order: int = ORDER) -> Translator:
+def train_g2p(lexicon: LexiconSource, *, order: int = ORDER) -> Translator:
     """Return a translator from the letters of a word to its phones.
 
     `lexicon` is a file, a `Lexicon`, or pairs of a word and its phones.
     """
-    from grmkit.compilers.lexicon import Lexicon
+    from grmkit.compilers.lexicon.lexicon import as_lexicon
 
     NgramCounts(order)
-    if isinstance(lexicon, str | os.PathLike):
-        lexicon = Lexicon.load(lexicon)
-    entries = lexicon if isinstance(lexicon, Lexicon) else Lexicon(lexicon)
-    examples = [Example(tuple(entry.word), entry.phones) for entry in entries]
+    examples = [Example(tuple(entry.word), entry.phones) for entry in as_lexicon(lexicon)]
     if not examples:
         raise InvalidArgument("there is no pronunciation to train on")
     # A letter's sound hangs more on what follows it than on what came before. So all is learnt

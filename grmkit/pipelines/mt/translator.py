@@ -31,9 +31,12 @@ class Translator:
     """Runs a transducer from `train`, `train_g2p` or `load`. Threads may share it."""
 
     def __init__(self, fst: Fst):
+        if not isinstance(fst, Fst):
+            hint = "`Translator.load` reads a folder"
+            raise InvalidArgument(f"expected an Fst, not {type(fst).__name__}", hint=hint)
         if problem := folder.flaw_of(fst):
             raise InvalidArgument(f"this machine is no translator: {problem}")
-        self.fst = fst
+        self._fst = fst
 
     @classmethod
     def load(cls, path: files.PathName) -> Self:
@@ -43,6 +46,10 @@ class Translator:
     def save(self, path: files.PathName) -> None:
         """Write a folder, whole or not at all. OpenFst's tools open its `translator.fst`."""
         folder.write(self.fst, path)
+
+    @property
+    def fst(self) -> Fst:
+        return self._fst
 
     @cached_property
     def reads(self) -> Literal["words", "letters"]:

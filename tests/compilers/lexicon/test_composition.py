@@ -10,6 +10,8 @@ import pytest
 
 import grmkit as gk
 from grmkit.compilers.lexicon import Lexicon
+from grmkit.compilers.lexicon.composition import compose
+from grmkit.compilers.lexicon.lexicon import contents_of
 from grmkit.errors import GrmkitWarning, InvalidArgument
 from tests.oracle import machine
 
@@ -145,7 +147,7 @@ def test_silence_is_chosen_at_the_start_and_after_each_word(lazy):
     for said, chance in [("K AO L N AW", 0.8**3), ("SIL K AO L N AW SIL", 0.2**2 * 0.8)]:
         assert readings(fst, said) == {"call now": round(-math.log(chance), 4)}
     assert readings(fst, "K AO L SIL SIL N AW") == {}
-    fst = lexicon.compose(phrases("now"), lazy=lazy, leading_silence=False).fst
+    fst = compose(contents_of(lexicon), phrases("now"), lazy=lazy, leading_silence=False).fst
     assert (readings(fst, "SIL N AW"), readings(fst, "N AW SIL")) == ({}, {"now": 1.6094})
     never = COMMANDS.spaced(silence="SIL", silence_probability=0).compose(phrases("now")).fst
     assert [(path.input, path.weight) for path in gk.fst.paths(never)] == [("N AW", 0)]
@@ -158,8 +160,8 @@ def test_a_part_spliced_in_at_a_mark_gives_what_the_whole_grammar_does(spacing, 
         gk.string_map(each, token_type=words)
         for each in (["call $X now", "$X"], ["mom"], ["call mom now", "mom"])
     )
-    frame = lexicon.compose(outer, marks=["$X", "$UNUSED"], lazy=lazy).fst
-    part = lexicon.compose(inner, leading_silence=False).fst
+    frame = compose(contents_of(lexicon), outer, marks=["$X", "$UNUSED"], lazy=lazy).fst
+    part = compose(contents_of(lexicon), inner, leading_silence=False).fst
     spliced = gk.fst.replace(frame, {words["$X"]: part})
     assert gk.fst.equivalent(spliced.optimize(), lexicon.compose(whole).fst.optimize())
 
@@ -325,7 +327,7 @@ def test_a_real_model_gives_the_weights_of_kaldis_graph_in_fewer_states(genesis,
     )
     model.save(arpa)
     kaldilm.arpa2fst(arpa, grammar, disambig_symbol="#0", write_symbol_table=table)
-    marked = lexicon.to_fst(gk.fst.formats.read_symbols(table), disambig=True)
+    marked = lexicon.to_fst(words=gk.fst.formats.read_symbols(table), disambig=True)
     marked.save(loop)
     peer = kaldifst.compose(*map(kaldifst.StdVectorFst.read, (loop, grammar)))
     kaldifst.determinize_star(peer)

@@ -3,12 +3,12 @@ import pickle
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.lexicon import Entry, Lexicon
+from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.errors import InvalidArgument
 
 
 def test_entries_come_in_several_shapes():
-    expected = [Entry("sun", ("S", "AH", "N")), Entry("a", ("EY",), 0.5)]
+    expected = [Pronunciation("sun", ("S", "AH", "N")), Pronunciation("a", ("EY",), 0.5)]
     assert list(Lexicon([("sun", "S  AH N"), ["a", ["EY"], 0.5], ("a", "EY", 0.25)])) == expected
     assert list(Lexicon({"sun": "S AH1 N"}, strip_stress=True)) == expected[:1]
     assert list(Lexicon(Lexicon(expected))) == expected
@@ -36,12 +36,12 @@ def test_a_separator_at_the_end_of_entries_is_not_needed_twice():
 def test_a_spelled_lexicon_has_each_word_that_its_tokens_spell():
     lexicon = Lexicon.spelled(["<unk>", "|", "b", "a", "é", "#", "0"])
     assert (lexicon.separator, [*lexicon.phones][1:4]) == ("|", ["<unk>", "|", "b"])
-    assert lexicon.pronunciations("bébé") == [Entry("bébé", tuple("bébé"))]
+    assert lexicon.pronunciations("bébé") == [Pronunciation("bébé", tuple("bébé"))]
     assert [word for word in ["ab", "abc", "a|b", "", "#0", "0#"] if word in lexicon] == [
         "ab",
         "0#",
     ]
-    assert lexicon.extended({"ab": "b a"}).pronunciations("ab") == [Entry("ab", ("b", "a"))]
+    assert lexicon.extended({"ab": "b a"}).pronunciations("ab") == [Pronunciation("ab", ("b", "a"))]
     assert not lexicon.restricted(["ab"]).is_spelled
     assert Lexicon.spelled("a ").separator == " "
     assert Lexicon.spelled("a|", separator=None).pronunciations("a|")
@@ -89,5 +89,5 @@ def test_homophones_get_distinct_symbols_so_that_the_loop_determinizes():
 
 def test_a_users_table_gains_the_back_off_symbol():
     words = gk.SymbolTable({"<eps>": 0, "b": 7, "c": 9})
-    loop = Lexicon({"a": "A", "b": "B"}).to_fst(words, disambig=True)
+    loop = Lexicon({"a": "A", "b": "B"}).to_fst(words=words, disambig=True)
     assert (loop.labels("output"), loop.apply("B #0 B")) == ([7, 10], "b #0 b")

@@ -64,7 +64,7 @@ def test_it_equals_and_is_no_larger_than_the_generic_algorithms_result(spacing):
         grammar = random_grammar(seed, "deterministic")
         grammar = gk.Fst(grammar._core, grammar._alphabet._replace(input=words, output=words))
         grammar = gk.fst.relabel(grammar, input={0: words["#0"]})
-        composed = lexicon.to_fst(words, disambig=True) @ grammar
+        composed = lexicon.to_fst(words=words, disambig=True) @ grammar
         generic = gk.fst.minimize(gk.fst.determinize(composed), push=False)
         ours = lexicon.compose(grammar, disambig=True).fst
         assert_same(relation(ours), relation(generic))

@@ -3,10 +3,10 @@ import gzip
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.lexicon import Entry, Lexicon
+from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.errors import FormatError, GrmkitWarning
 
-SUN, MOON = Entry("sun", ("S", "AH", "N")), Entry("moon", ("M", "UW", "N"))
+SUN, MOON = Pronunciation("sun", ("S", "AH", "N")), Pronunciation("moon", ("M", "UW", "N"))
 
 
 @pytest.fixture
@@ -86,8 +86,8 @@ def test_declared_probabilities(load, gap):
     text = "\n".join(map(gap.join, [["# 3 words"], *rows, ["#", "1", "N"]]))
     assert list(load(text, probabilities=True)) == [
         SUN,
-        Entry("son", SUN.phones, 0.5),
-        Entry("#", ("N",)),
+        Pronunciation("son", SUN.phones, 0.5),
+        Pronunciation("#", ("N",)),
     ]
 
 

@@ -146,7 +146,7 @@ def test_a_word_that_the_table_lacks_is_named():
         (["h"], {"observed": "left"}, "observed cannot be 'left'"),
         (["h"], {"iterations": -1}, "iterations must be a whole number from 0"),
         (["h"], {"restarts": 1.5}, "restarts must be"),
-        (["h"], {"jobs": 0}, "jobs must be a whole number from 1"),
+        (["h"], {"jobs": 0}, "jobs"),
         (["h"], {"seed": "x"}, "seed must be"),
         (["h"], {"tolerance": math.nan}, "tolerance must be"),
         (["h"], {"pseudocount": -1}, "pseudocount must be"),

@@ -6,6 +6,7 @@ import pytest
 import grmkit as gk
 from grmkit.fst.alphabet import Alphabet
 from grmkit.pipelines.asr import Graph, Lexicon
+from grmkit.pipelines.asr.graph import aligner_of, fillers_of
 
 CAT = {"cat": "K AE T", "a": "AE"}
 
@@ -23,7 +24,7 @@ def test_a_static_folder(tmp_path):
     assert (tmp_path / "tokens.txt").read_text() == "<blk> 0\nAE 1\nK 2\nT 3\n"
     assert gk.load(tmp_path / "graph.fst").labels("input") == [1, 2, 3, 4]
     graph = Graph.load(tmp_path)
-    assert (graph.topology, graph.columns, graph.blank, graph.slots) == ("ctc", 4, 0, ())
+    assert (graph.topology, len(graph.tokens), graph.blank, graph.slots) == ("ctc", 4, "<blk>", ())
     assert graph.grammar.apply("a cat") == "a cat"
 
 
@@ -43,7 +44,7 @@ def test_a_spelled_lexicon_spells_words_that_are_bound_later(tmp_path):
     Graph.build(gk.Cfg.parse("S -> 'a' X"), tokens=[*"abc ", "<pad>"], slots=["X"]).save(tmp_path)
     graph = Graph.load(tmp_path).bind("X", ["cab"])
     assert graph.fst.apply("a <space> c c a b") == "a cab"
-    assert graph.fillers == {3, 4}
+    assert fillers_of(graph) == {3, 4}
 
 
 def test_words_that_a_lexicon_file_could_not_hold(tmp_path):
@@ -66,7 +67,8 @@ def test_a_table_of_labels_gives_a_foreign_graph_its_width(tmp_path, table, colu
     Graph.build(gk.fst.text("a cat"), CAT, topology="ctc").save_lang(tmp_path)
     if table:
         (tmp_path / "tokens.txt").write_text(table)
-    assert Graph.load(tmp_path).columns == columns
+    tokens = Graph.load(tmp_path).tokens
+    assert (tokens and len(tokens)) == columns
 
 
 @pytest.mark.parametrize("name", ["graph.fst", "TLG.fst", "HCLG.fst"])
@@ -77,7 +79,7 @@ def test_a_foreign_folder(tmp_path, name):
     gk.Fst(builder.build()._core, Alphabet()).save(tmp_path / name)
     (tmp_path / "words.txt").write_text("<eps> 0\nyes 55296\n")
     graph = Graph.load(tmp_path)
-    assert (graph.tokens, graph.topology, graph.grammar, graph.aligner([1])) == (None,) * 4
+    assert (graph.tokens, graph.topology, graph.grammar, aligner_of(graph, [1])) == (None,) * 4
     assert graph.words.symbol(graph.fst.arcs(0)[0].output) == "yes"
     (tmp_path / "words.txt").write_text("<eps> 0\nyes 1\n")
     with pytest.raises(gk.InvalidArgument, match=r"words.txt: .* label 55296"):
@@ -152,4 +154,4 @@ def test_pickling_keeps_a_graph_lazy(lazy, slots):
     copy = pickle.loads(pickle.dumps(graph))
     assert copy.fst._is_lazy == (lazy or bool(slots))
     assert copy.fst.apply("AE AE K AE T") == copy.grammar.apply("a cat") == "a cat"
-    assert pickle.loads(pickle.dumps(Graph(graph.fst, graph.tokens))).tokens == graph.tokens
+    assert pickle.loads(pickle.dumps(Graph(graph.fst, tokens=graph.tokens))).tokens == graph.tokens

@@ -38,7 +38,7 @@ def test_a_class_model(seed, topology, tmp_path):
         graph = Graph.build(model, case.lexicon(entries), slots=["name"], lazy=lazy, **case.options)
         others.append(graph.bind("name", names, case.lexicon(new)))
 
-    scores = np.random.default_rng(seed).uniform(0, 12, (8, static.columns))
+    scores = np.random.default_rng(seed).uniform(0, 12, (8, len(static.tokens)))
     expected = sorted(best_costs(static, scores))
     assert len(expected) == 4
     for graph in others:

@@ -8,6 +8,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.pipelines.asr import Graph, Lexicon
+from grmkit.pipelines.asr.graph import aligner_of, fillers_of
 from tests.pipelines.asr import definitions as defined
 from tests.pipelines.asr.definitions import SILENCE, assert_language, least
 
@@ -52,7 +53,7 @@ class Case:
         self.options = {"topology": topology}
         if self.rules != "none":
             (folder / "p.grm").write_text(RULES[self.rules])
-            self.options["rules"] = gk.load(folder / "p.grm")
+            self.options["phonology"] = gk.load(folder / "p.grm")
         if topology == "hmm":
             self.options["hmms"] = self._table(folder / "hmms.txt")
             return
@@ -169,7 +170,7 @@ def test_the_aligner_writes_each_word_just_before_its_first_frame(seed, topology
     entries = [("one", ("A",), 1), ("two", ("BB", "A"), 1), ("three", ("BB",), 1)]
     grammar = grammar_of({("two", "one"): 0, ("one", "three", "one"): 0})
     graph = Graph.build(grammar, case.lexicon(entries), **case.options)
-    aligner = graph.aligner(graph.words.values())
+    aligner = aligner_of(graph, graph.words.values())
     for frames, words in itertools.islice(defined.language_of(graph, FRAMES), 5):
         said = gk.fst.from_labels([x + 1 for x in frames], token_type=aligner.input_type)
         assert not (said @ aligner @ " ".join(words)).is_empty
@@ -177,7 +178,7 @@ def test_the_aligner_writes_each_word_just_before_its_first_frame(seed, topology
 
 def starts(graph, tokens, sentence):
     """The frame at which the aligner has each word begin."""
-    aligner = graph.aligner(graph.words.values())
+    aligner = aligner_of(graph, graph.words.values())
     path = gk.fst.shortestpath(tokens @ aligner @ sentence)
     state, frame, found = path.start, 0, []
     while arcs := path.arcs(state):
@@ -198,7 +199,7 @@ def test_word_starts(topology, width, centre):
     pause = "<blk>" if topology == "ctc" else "SIL"
     frames = f"SIL AE AE {pause} K K AE T {pause} {pause} AE T"
     assert starts(graph, frames, "a cat at") == [1, 4, 10]
-    assert graph.fillers == ({3, 4} if topology == "ctc" else {3})
+    assert fillers_of(graph) == ({3, 4} if topology == "ctc" else {3})
 
 
 def test_an_aligner_needs_only_the_contexts_that_are_spoken():
@@ -211,7 +212,7 @@ def test_a_grammar_that_rewrites_keeps_its_outputs_and_has_no_aligner():
     grammar = gk.string_map({"a cat": "pet"}, token_type=gk.SymbolTable())
     graph = Graph.build(grammar, CAT)
     assert graph.fst.apply("AE K AE T") == "pet"
-    assert graph.aligner([graph.words["pet"]]) is None
+    assert aligner_of(graph, [graph.words["pet"]]) is None
 
 
 ARPA = """\\data\\

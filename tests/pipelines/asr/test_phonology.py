@@ -13,7 +13,7 @@ def spoken(tmp_path):
     def run(source, sentence, lexicon=WORDS, grammar=None):
         (tmp_path / "p.grm").write_text(source, "utf-8")
         rules = gk.load(tmp_path / "p.grm")
-        graph = Graph.build(grammar or gk.fst.text(sentence), lexicon, rules=rules)
+        graph = Graph.build(grammar or gk.fst.text(sentence), lexicon, phonology=rules)
         return {path.output: path.weight for path in graph.fst.nbest(sentence, 9, inverse=True)}
 
     return run
@@ -56,10 +56,10 @@ def test_phones_of_the_ipa(spoken, source):
 def test_rules_over_a_symbol_table():
     phones = gk.SymbolTable(["M", "N", "P", "EH", "T", "Z"])
     rules = gk.rewrite(gk.cross(gk.fst.text("N", token_type=phones), "M"), right="P")
-    graph = Graph.build(gk.fst.text("ten pens"), WORDS, rules=rules)
+    graph = Graph.build(gk.fst.text("ten pens"), WORDS, phonology=rules)
     assert graph.fst.apply("T EH M P EH N Z") == "ten pens"
     with pytest.warns(gk.GrmkitWarning, match='nothing with the phone "IH", or with 2 others'):
-        Graph.build(gk.fst.union("ten pens", "sing"), WORDS, rules=rules)
+        Graph.build(gk.fst.union("ten pens", "sing"), WORDS, phonology=rules)
 
 
 def test_likely_mistakes(spoken):

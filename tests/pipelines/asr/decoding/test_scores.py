@@ -28,7 +28,7 @@ LAYOUTS = {
 
 @pytest.fixture
 def decoder():
-    return Decoder(Graph(LOOP, ["x", "y", "z"]))
+    return Decoder(Graph(LOOP, tokens=["x", "y", "z"]))
 
 
 def saved(*arrays, **options):

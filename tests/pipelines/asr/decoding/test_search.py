@@ -133,7 +133,7 @@ def test_lazy_equals_static_and_chunks_equal_the_whole(settings):
         so_far = stream.feed(chunk).partial()
         assert not so_far.complete
         assert so_far.cost == pytest.approx(stream.nbest(2)[0].cost)  # every state is final
-    assert stream.frames == 600
+    assert stream.num_frames == 600
     assert stream.nbest(3) == whole
     assert stream.best().words == whole[0].words
 
