@@ -169,7 +169,7 @@ def test_what_is_wrong_is_named():
         gk.fst.sample(machine([(0, 0, "a")], {}))
     with pytest.raises(gk.InvalidArgument, match=r"(?s)has no `cost`.*uniform"):
         gk.fst.sample(gk.fst.text("a", semiring=Matrices()))
-    with pytest.raises(gk.InvalidArgument, match="number of samples"):
+    with pytest.raises(gk.InvalidArgument, match="`n` must be from 0"):
         gk.fst.sample("a", -1)
     assert gk.fst.sample("a", 0) == []
 
