@@ -39,5 +39,8 @@ def checked(path: PathName, verb: str) -> Path:
         os.fsencode(name)
     except UnicodeEncodeError:
         # A name from inside a file, in a locale that cannot spell it. Disks hold UTF-8.
-        return Path(os.fsdecode(name.encode(errors="surrogatepass")))
+        try:
+            return Path(os.fsdecode(name.encode(errors="surrogateescape")))
+        except UnicodeEncodeError:
+            raise FileError(f"cannot {verb} {quote(name)}: that is no file's name") from None
     return Path(name)

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import errno
 import os
-import stat
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import IO
 
 from grmkit.errors import FileError, Place
 from grmkit.files.names import COMPRESSION_ENDINGS, PathName, checked
+from grmkit.files.signals import unwinding
+from grmkit.files.system import give_name, open_nameless, sync, take_attributes
+
+_DESCRIPTOR = re.compile(r"/dev/std(?:out|err)|/(?:dev|proc/self)/fd/[0-9]+")
 
 
 @contextmanager
@@ -28,8 +33,7 @@ def write_whole(path: PathName) -> Iterator[IO[bytes]]:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
         else:
-            target = checked(path, "write")
-            with _replacing(target) as stream, _compressing(stream, target) as compressed:
+            with _opened(path) as stream, _compressing(stream, Path(path)) as compressed:
                 yield compressed
     except BrokenPipeError:
         raise
@@ -38,22 +42,47 @@ def write_whole(path: PathName) -> Iterator[IO[bytes]]:
         raise FileError(f"cannot write: {error.strerror or error}", place=place) from None
 
 
+def _opened(path: PathName) -> AbstractContextManager[IO[bytes]]:
+    file = checked(path, "write")
+    if os.fspath(path).endswith(("/", os.sep)):
+        raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+    if _DESCRIPTOR.fullmatch(file.as_posix()):  # which the shell may have opened with >>
+        return file.open("ab")
+    if file.exists() and not file.is_file():  # a device or a named pipe cannot be replaced
+        return file.open("wb")
+    return _replacing(Path(os.path.realpath(file)))
+
+
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    if path.exists() and not path.is_file():  # a device or a named pipe cannot be replaced
-        with path.open("wb") as stream:
-            yield stream
-        return
-    path = Path(os.path.realpath(path))
+    """Only what takes another file's place is synced: that costs more than writing does."""
+    if exists := os.path.lexists(path):
+        _check_writable(path)
     partial = path.with_name(f".{path.name[:40]}.{os.urandom(6).hex()}.partial")
-    try:
-        with partial.open("xb") as stream:
-            yield stream
-        if path.exists():
-            partial.chmod(stat.S_IMODE(path.stat().st_mode))
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with unwinding():
+        try:
+            nameless = open_nameless(path.parent)
+            with nameless or partial.open("xb") as stream:
+                if exists:
+                    take_attributes(stream.fileno(), path)
+                yield stream
+                stream.flush()
+                if exists:
+                    sync(stream.fileno())
+                if nameless:
+                    give_name(nameless, partial)
+            partial.replace(path)
+        except BaseException:
+            with suppress(OSError):
+                partial.unlink()
+            raise
+
+
+def _check_writable(path: Path) -> None:
+    """A rename would pay no heed to a file's being read-only."""
+    path.stat()  # says what is wrong with a loop of links
+    if not os.access(path, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
 
 
 @contextmanager

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,7 @@ def test_an_interrupted_folder_leaves_no_trace(tmp_path, exists):
     assert listing(tmp_path) == before
 
 
-@pytest.mark.parametrize("failing", range(5))
+@pytest.mark.parametrize("failing", range(1, 6))  # the first rename can be done without
 def test_a_failure_at_any_step_puts_the_old_files_back(tmp_path, monkeypatch, failing):
     fill(tmp_path, {"a": b"1", "gone": b"2"})
     before, steps, rename = listing(tmp_path), iter(range(100)), Path.rename
@@ -74,3 +75,19 @@ def test_what_is_in_the_way_of_a_folder(tmp_path):
     with pytest.raises(gk.FileError, match="give the folder a name"):
         fill("-", {})
     assert listing(tmp_path) == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
+@pytest.mark.parametrize("has_linked_part", [False, True])
+def test_a_folder_stays_itself(tmp_path, monkeypatch, has_linked_part):
+    folder = tmp_path / "out"
+    fill(tmp_path, {"out/a": b"1", "elsewhere/b": b"2"})
+    (folder / "a").chmod(0o640)
+    (folder / "mine").symlink_to("../elsewhere")
+    (tmp_path / "link").symlink_to(folder)
+    monkeypatch.chdir(folder)
+    fill(tmp_path / "link", {"a": b"3"} | ({"mine/b": b"4"} if has_linked_part else {}))
+    assert (Path("a").read_bytes(), Path("a").stat().st_mode & 0o777) == (b"3", 0o640)
+    assert Path("mine").readlink() == Path("../elsewhere")
+    assert Path("mine/b").read_bytes() == (b"4" if has_linked_part else b"2")
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["elsewhere", "link", "out"]

@@ -62,3 +62,25 @@ def test_a_full_disk(monkeypatch):
         monkeypatch.setattr(sys, "stdout", stdout)
         with pytest.raises(gk.FileError, match="<stdout>: cannot write"):
             write("-", b"data")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/fd")
+def test_a_descriptor_that_was_opened_to_append_keeps_what_it_has(path):
+    path.write_bytes(b"old")
+    with path.open("ab") as stream:
+        write(f"/dev/fd/{stream.fileno()}", b"new")
+    assert path.read_bytes() == b"oldnew"
+
+
+@posix_only
+def test_what_cannot_be_replaced(path, monkeypatch):
+    with pytest.raises(gk.FileError, match="Is a directory"):
+        write(f"{path}/", b"")
+    path.symlink_to(path)
+    with pytest.raises(gk.FileError, match="symbolic links"):
+        write(path, b"")
+    path.unlink()
+    path.touch(0o400)
+    monkeypatch.setattr(os, "access", lambda *_: False)  # as it answers anyone but root
+    with pytest.raises(gk.FileError, match="Permission denied"):
+        write(path, b"")
