@@ -42,12 +42,13 @@ dist: $(VENV)/.dist
 
 # Long runs of the readers in FUZZED. Only Clang gives libFuzzer the core's coverage.
 CLANG ?= clang++
+FUZZER = $$($(BIN)/python -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so
 FUZZED ?= $(shell $(BIN)/python -m tests.fuzz)
 FUZZ_SECONDS ?= 600
 fuzz: build $(VENV)/.test $(VENV)/.fuzz
 	$(call build_sanitized,build/fuzzed,-DCMAKE_CXX_COMPILER=$(CLANG) -DCMAKE_CXX_FLAGS=-fsanitize=fuzzer-no-link)
 	printf '%s\n' $(FUZZED) | xargs -P 2 -I {} env \
-		$(call on_sanitized,build/fuzzed,$$($(BIN)/python -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so) \
+		$(call on_sanitized,build/fuzzed,$(FUZZER) $$($(CXX) -print-file-name=libubsan.so)) \
 		$(BIN)/python -m tests.fuzz {} $(FUZZ_SECONDS)
 
 lint: build $(VENV)/.lint
