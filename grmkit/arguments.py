@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
 
 from grmkit.errors import InvalidArgument
 
@@ -20,6 +23,29 @@ def check_number(value: object, name: str) -> None:
 def check_mapping(value: object, name: str) -> None:
     if not isinstance(value, Mapping):
         raise InvalidArgument(f"`{name}` must be a mapping, not {_shown(value)}")
+
+
+def check_string(value: object, name: str) -> None:
+    if not isinstance(value, str):
+        raise InvalidArgument(f"`{name}` must be a str, not {_shown(value)}")
+
+
+def check_iterable(value: object, name: str) -> None:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise InvalidArgument(f"`{name}` must be a list or another iterable, not {_shown(value)}")
+
+
+def check_path(value: object, name: str) -> None:
+    if not isinstance(value, str | os.PathLike):
+        raise InvalidArgument(f"`{name}` must be a path, not {_shown(value)}")
+
+
+def as_paths(value: Any, name: str) -> list[Path]:
+    """One path, or several."""
+    paths = [value] if isinstance(value, str) or not isinstance(value, Iterable) else [*value]
+    for path in paths:
+        check_path(path, name)
+    return list(map(Path, paths))
 
 
 def _shown(value: object) -> str:

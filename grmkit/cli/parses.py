@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def needs_machine(cfg: Cfg, options: Options, wishes: Wishes) -> bool:
     """Whether the command asks for what only one finite machine can give."""
     sums = not as_semiring(options.semiring or TROPICAL).idempotent
-    ranks_outputs = cfg._may_rewrite and (wishes.inverse or sums)
+    ranks_outputs = cfg.may_rewrite and (wishes.inverse or sums)
     return options.asks_for_machine or wishes.trace or ranks_outputs
 
 

@@ -238,10 +238,10 @@ def _read_table(stream: IO[bytes], name: str, options: Options) -> Model:
 
 
 def _read_cfg(stream: IO[bytes], name: str, options: Options) -> Model:
-    from grmkit.compilers.cfg import Cfg
+    from grmkit.compilers.cfg import Cfg, notations
 
     folders = [Path(name).parent, *map(Path, options.indir)]
-    grammar = Cfg._read(files.read_source(stream, name), name, folders, options.watched)
+    grammar = Cfg(notations.read(files.read_source(stream, name), name, folders, options.watched))
     for slot in grammar.nonterminals:
         if slot in options.bindings:
             grammar = grammar.bind(slot, options.bindings[slot])

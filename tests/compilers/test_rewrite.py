@@ -6,9 +6,9 @@ import string
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.characters import one_of
 from grmkit.compilers.rewrite import Rule, rewrite_parallel
 from grmkit.fst import closure, from_labels, text, union
+from grmkit.fst.characters.acceptors import one_of
 from grmkit.fst.characters.sets import CharacterSet
 from grmkit.fst.generated import BOS_LABEL, generated_label
 from tests.compilers.test_rewrite_random import DIRECTIONS, outputs

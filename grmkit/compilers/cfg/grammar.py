@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from grmkit import files
+from grmkit.arguments import as_paths, check_path, check_string
 from grmkit.compilers.cfg import notations
-from grmkit.compilers.cfg.compiler import Compiler, cost_semiring
-from grmkit.compilers.cfg.lowering import lowered
-from grmkit.compilers.cfg.parser import Network, Parser
+from grmkit.compilers.cfg.compiler import cost_semiring
+from grmkit.compilers.cfg.lowering import check_depth, lowered
+from grmkit.compilers.cfg.parser import Parser
 from grmkit.compilers.cfg.parses import Parse
-from grmkit.compilers.cfg.rules import Nonterminal, Source, by_left_side
+from grmkit.compilers.cfg.rulebook import Rulebook
+from grmkit.compilers.cfg.rules import Nonterminal, Source
 from grmkit.compilers.cfg.slots import Slot, list_machine
-from grmkit.compilers.cfg.summary import Facts, summary, undefined
-from grmkit.compilers.garbage import making_many
-from grmkit.errors import InvalidArgument, Place, did_you_mean, warn
+from grmkit.compilers.cfg.summary import Facts, summary
+from grmkit.errors import InvalidArgument, warn
 from grmkit.fst import Fst, Semiring
 from grmkit.fst.sampling import MAX_LENGTH
 from grmkit.fst.search import apply_many
@@ -26,28 +26,6 @@ from grmkit.fst.shortest import check_count
 from grmkit.fst.string_maps import Entry
 from grmkit.watching import Watched
 from grmkit.workers import Cluster
-
-_MOST_WARNINGS = 10
-
-
-class _Shared:
-    """All that depends only on the rules, and so outlives a change of bindings or active rules."""
-
-    def __init__(self, source: Source):
-        self.source = source
-        self.rules = by_left_side(source.rules)
-        self.compiler = Compiler(source, self.rules)
-        self.undefined = undefined(source, self.rules)
-        self.warned: set[str] = set()
-        first = source.start or next(iter(source.rules), None)
-        self.place = Place(first.place.source if first else "<cfg>")
-
-    @cached_property
-    def network(self) -> Network:
-        return Network.of(self.source, self.rules)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Shared, (self.source,)
 
 
 class Cfg:
@@ -58,16 +36,21 @@ class Cfg:
     """
 
     def __init__(self, source: Source):
-        self._shared = _Shared(source)
+        if not isinstance(source, Source):
+            hint = "use `Cfg.parse(text)` or `Cfg.load(path)`"
+            raise InvalidArgument(f"cannot make a Cfg of {type(source).__name__}", hint=hint)
+        self._book = Rulebook(source)
         self._slots: Mapping[str, Slot] = {}
         self._active = (source.start.name,) if source.start else tuple(source.public)
 
     @classmethod
     def load(cls, path: files.PathName, *, indir: Sequence[files.PathName] = ()) -> Cfg:
         """Read a grammar from a file. Those that it names are beside it, or in `indir`."""
-        more = [indir] if isinstance(indir, str | Path) else indir
-        folders = [Path(path).parent, *map(Path, more)]
-        return cls._read(files.read_bytes(path), files.display_name(path), folders, Watched())
+        check_path(path, "path")
+        name, folders = files.display_name(path), [Path(path).parent, *as_paths(indir, "indir")]
+        with files.open_binary(path) as stream:
+            data = files.read_source(stream, name)
+        return cls(notations.read(data, name, folders, Watched()))
 
     @classmethod
     def parse(cls, text: str, name: str = "<cfg>") -> Cfg:
@@ -76,18 +59,19 @@ class Cfg:
         Raises:
             GrammarError: with the line and column of the mistake.
         """
-        return cls._read(text, name, [Path()], Watched())
-
-    @classmethod
-    def _read(cls, data: bytes | str, name: str, folders: Sequence[Path], watched: Watched) -> Cfg:
-        with making_many():
-            return cls(notations.read(data, name, folders, watched))
+        check_string(text, "text")
+        check_string(name, "name")
+        return cls(notations.read(text, name, [Path()], Watched()))
 
     @property
     def nonterminals(self) -> list[str]:
         """Those that have rules, in the order of the source, and then those that are only used."""
-        rules, hidden = self._shared.rules, self._shared.source.hidden
-        return [*(name for name in rules if name not in hidden), *self._shared.undefined]
+        return [*self._book.defined, *self._book.undefined]
+
+    @property
+    def may_rewrite(self) -> bool:
+        """Whether an output can differ from its words, which takes a bound transducer."""
+        return any(slot.may_rewrite for slot in self._slots.values())
 
     @property
     def active(self) -> list[str]:
@@ -96,17 +80,18 @@ class Cfg:
 
     def activate(self, *rules: str) -> Cfg:
         """Return the grammar whose sentences may also start from these rules."""
-        names = [self._nonterminal(rule).name for rule in rules]
+        names = [self._book.nonterminal(rule).name for rule in rules]
         return self._with(self._slots, tuple(dict.fromkeys([*self._active, *names])))
 
     def deactivate(self, *rules: str) -> Cfg:
         """Return the grammar whose sentences do not start from these. Others may still use them."""
-        entries = {*self._active, *self._shared.source.public}
+        entries = {*self._active, *self._book.source.public}
         for rule in rules:
+            check_string(rule, "rule")
             if rule not in entries:
                 raise InvalidArgument(
-                    f"`{self._nonterminal(rule).name}` is neither active nor public",
-                    place=self._shared.place,
+                    f"`{self._book.nonterminal(rule).name}` is neither active nor public",
+                    place=self._book.place,
                     hint="to switch it off wherever it is used, bind it to an empty list",
                 )
         dropped = set(rules)
@@ -118,8 +103,8 @@ class Cfg:
         `phrases` is any machine, or the entries of a `string_map` over words. Where it writes
         something other than it reads, so does the grammar. Nothing else is compiled again.
         """
-        self._nonterminal(name)
-        if isinstance(phrases, str):
+        self._book.nonterminal(name)
+        if isinstance(phrases, str | bytes) or not isinstance(phrases, Fst | Iterable):
             raise InvalidArgument("`bind` takes a machine or several phrases", hint="give a list")
         machine = phrases if isinstance(phrases, Fst) else list_machine(phrases)
         return self._with({**self._slots, name: Slot(name, machine)}, self._active)
@@ -196,8 +181,8 @@ class Cfg:
         """
         from grmkit.compilers.cfg.sampling import sample
 
-        self._warn_of_undefined()
-        grammar = self._shared.source, self._shared.rules, self._starts(rule), self._slots
+        self._book.warn_of_undefined(self._slots)
+        grammar = self._book.source, self._book.rules, self._starts(rule), self._slots
         return sample(*grammar, n, seed=seed, uniform=uniform, max_length=max_length)
 
     def compile(
@@ -224,14 +209,15 @@ class Cfg:
             BudgetExceeded: the machine would be too large; with the non-terminal at fault.
             Divergent: a sentence has endless derivations, whose weights have no sum.
         """
-        self._warn_of_undefined()
-        return self._shared.compiler.compile(
+        check_depth(depth, approximate)
+        self._book.warn_of_undefined(self._slots)
+        return self._book.compiler.compile(
             self._starts(rule),
             self._slots,
-            approximate=approximate,
+            approximate=bool(approximate),
             depth=depth,
             semiring=semiring,
-            lazy=lazy,
+            lazy=bool(lazy),
         )
 
     def save(
@@ -249,9 +235,11 @@ class Cfg:
         """
         from grmkit.compilers.cfg.writing import written
 
-        shared = self._shared
-        open_names = [*dict.fromkeys([*self._slots, *shared.undefined])]
-        grammar = lowered(shared.rules, shared.source.hidden, self._starts(rule), open_names)
+        check_path(path, "path")
+        check_depth(depth, approximate)
+        book = self._book
+        open_names = [*dict.fromkeys([*self._slots, *book.undefined])]
+        grammar = lowered(book.rules, book.source.hidden, self._starts(rule), open_names)
         grammar = grammar.regular(cost_semiring(semiring), approximate=approximate, depth=depth)
         text = written(grammar, open_names)
         for name in self._slots:
@@ -261,21 +249,17 @@ class Cfg:
 
     def summary(self) -> Facts:
         """What `grmkit info` prints: sizes, useless rules, and the components that embed."""
-        return summary(self._shared.source, self._shared.rules, self._active, self._slots)
-
-    @property
-    def _may_rewrite(self) -> bool:
-        return any(slot.may_rewrite for slot in self._slots.values())
+        return summary(self._book.source, self._book.rules, self._active, self._slots)
 
     def _with(self, slots: Mapping[str, Slot], active: tuple[str, ...]) -> Cfg:
         changed = object.__new__(type(self))
-        changed._shared, changed._slots, changed._active = self._shared, slots, active
+        changed._book, changed._slots, changed._active = self._book, slots, active
         return changed
 
     @cached_property
     def _parser(self) -> Parser:
-        self._warn_of_undefined()
-        return Parser(self._shared.network, self._slots)
+        self._book.warn_of_undefined(self._slots)
+        return Parser(self._book.network, self._slots)
 
     @cached_property
     def _active_numbers(self) -> list[int]:
@@ -284,43 +268,18 @@ class Cfg:
     def _start_numbers(self, rule: str | None) -> list[int]:
         if rule is None:
             return self._active_numbers
-        return self._parser.numbers([self._nonterminal(rule).name])
+        return self._parser.numbers([self._book.nonterminal(rule).name])
 
     def _starts(self, rule: str | None) -> list[Nonterminal]:
         if rule is not None:
-            return [self._nonterminal(rule)]
-        start = self._shared.source.start  # which may be hidden
-        return [start if start and x == start.name else self._nonterminal(x) for x in self._active]
-
-    def _nonterminal(self, name: str) -> Nonterminal:
-        shared = self._shared
-        if name in shared.rules and name not in shared.source.hidden:
-            return Nonterminal(name, shared.rules[name][0].place)
-        if name in shared.undefined:
-            return Nonterminal(name, shared.undefined[name])
-        names = self.nonterminals
-        listed = ", ".join(f"`{each}`" for each in names[:12]) + ", …" * (len(names) > 12)
-        raise InvalidArgument(
-            f"the grammar has no rule for `{name}`",
-            place=shared.place,
-            hint=did_you_mean(name, names) or f"there are {listed}",
-        )
-
-    def _warn_of_undefined(self) -> None:
-        """Once for each name, however often the grammar is changed."""
-        shared = self._shared
-        names = [x for x in shared.undefined if x not in self._slots and x not in shared.warned]
-        shared.warned.update(names)
-        for name in islice(names, _MOST_WARNINGS):
-            defined = (each for each in shared.rules if each not in shared.source.hidden)
-            hint = did_you_mean(name, defined) or f"bind it; or if it is a word, write '{name}'"
-            message = f"`{name}` has no rules, so it derives nothing"
-            warn(message, place=shared.undefined[name], hint=hint)
-        if (more := len(names) - _MOST_WARNINGS) > 0:
-            warn(f"further non-terminals without rules: {more}", place=shared.place)
+            return [self._book.nonterminal(rule)]
+        start = self._book.source.start  # which may be hidden
+        return [
+            start if start and x == start.name else self._book.nonterminal(x) for x in self._active
+        ]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_shared": self._shared, "_slots": self._slots, "_active": self._active}
+        return {"_book": self._book, "_slots": self._slots, "_active": self._active}
 
     def __repr__(self) -> str:
-        return f"<Cfg: start {' | '.join(self._active)}, {len(self._shared.source.rules)} rules>"
+        return f"<Cfg: start {' | '.join(self._active)}, {len(self._book.source.rules)} rules>"

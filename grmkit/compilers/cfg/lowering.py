@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence, Set
 from typing import NamedTuple
 
+from grmkit.arguments import check_integer
 from grmkit.compilers.cfg.approximation import approximated
 from grmkit.compilers.cfg.dependencies import useful
 from grmkit.compilers.cfg.empty import without_empty_nonterminals
@@ -34,15 +35,22 @@ class Lowered(NamedTuple):
 
     def regular(self, semiring: Semiring, *, approximate: bool, depth: int | None) -> Lowered:
         """Trimmed; and made strongly regular in the way that is asked for, if any."""
-        if depth is not None and (approximate or depth < 0):
-            raise InvalidArgument(
-                "give a depth or approximate, not both" if approximate else "the depth is negative",
-                hint="a depth gives fewer sentences than the grammar has, an approximation more",
-            )
         rules, start = self.trimmed(semiring)
         if depth is not None:
             return Lowered(unfolded(rules, depth), start).trimmed(semiring)
         return Lowered(approximated(rules, semiring) if approximate else rules, start)
+
+
+def check_depth(depth: int | None, approximate: bool) -> None:
+    """Refuse what `Lowered.regular` cannot be asked for."""
+    if depth is None:
+        return
+    check_integer(depth, "depth")
+    if approximate or depth < 0:
+        raise InvalidArgument(
+            "give a depth or approximate, not both" if approximate else "the depth is negative",
+            hint="a depth gives fewer sentences than the grammar has, an approximation more",
+        )
 
 
 def lowered(

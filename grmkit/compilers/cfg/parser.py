@@ -17,6 +17,7 @@ from grmkit.errors import BudgetExceeded, Divergent, NoMatch, Place, quote
 from grmkit.fst import tokens
 from grmkit.fst.numeric_semirings import LOG
 from grmkit.fst.refusal import MOST_EXPECTED, expectation
+from grmkit.fst.unicode_forms import form_hint
 
 _WORD, _CALL, _TAG, _RULE = range(4)  # `SymbolKind` of the core
 _ANY_WORD = 0
@@ -199,6 +200,7 @@ class Parser:
         hint = self._expectation(sentence.words[:read], starts, word)
         if not (hint or read):
             return NoMatch(f"{failed}: the grammar accepts nothing")
+        hint = form_hint(text, lambda other: self.output(other, starts) is not None) or hint
         return NoMatch(f"{failed}: {problem} at offset {offset}", offset=offset, hint=hint)
 
     def _expectation(self, read: Sequence[str], starts: Sequence[int], word: str) -> str | None:

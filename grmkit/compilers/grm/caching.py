@@ -15,7 +15,7 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from grmkit import cache
+from grmkit import cache, files
 from grmkit.compilers.grm.compilation import Compilation, Lookup
 from grmkit.compilers.grm.module import Module
 from grmkit.errors import Error, Notice, Place
@@ -41,7 +41,8 @@ class Slot:
         self._is_usable = None not in imports
         # The numbers of generated labels decide the order of arcs, and so how ties are broken.
         context = compilation.semiring.name, generated_so_far(), imports
-        self._first_key = cache.key_of("grm", *module.source, module.folder, *context)
+        encodings = files.encoding_choices()  # tables are known only by their bytes
+        self._first_key = cache.key_of("grm", *module.source, module.folder, *context, encodings)
         self.key: str | None = None
         """Once the result has been loaded or stored, it stands for all that went into it."""
 

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from grmkit import files
 from grmkit.compilers import shipped
+from grmkit.compilers.file_names import spellings
 from grmkit.compilers.grm.trail import Trail
 from grmkit.errors import FileError, InvalidArgument, quote
 from grmkit.fst import Fst, Semiring, convert
@@ -55,7 +56,8 @@ class Compilation:
         if beside is not None:
             # Thrax takes every path from one folder, which is most often the first grammar's.
             folders = [beside, *folders[1:], *folders[:1]]
-        paths = [folder / each for each in (name, *otherwise) for folder in folders]
+        names = [spelt for each in (name, *otherwise) for spelt in spellings(each)]
+        paths = [folder / each for each in names for folder in folders]
         for path in [*paths, shipped.folder() / name]:
             if self.watched.add(path):
                 return path

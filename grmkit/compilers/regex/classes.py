@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from grmkit.fst.characters.categories import CATEGORIES, category, scripts
-from grmkit.fst.characters.sets import TEXT, CharacterSet
+from grmkit.fst.characters.sets import DOT, TEXT, CharacterSet
 
 CHARACTER = r"""
     \\x[0-9a-fA-F]{2} | \\u[0-9a-fA-F]{4} | \\U[0-9a-fA-F]{8} | \\N\{[^}]*\} | \\[0-7]{1,3} | \\?.
@@ -27,7 +27,7 @@ _CONTROLS = dict(zip("abfnrtv", b"\a\b\f\n\r\t\v", strict=True))
 def matched_by(source: str, flags: int) -> CharacterSet:
     """What `source` matches: a valid `CHARACTER`, a dot, or a class in brackets."""
     if source == ".":
-        return TEXT if flags & re.DOTALL else TEXT - CharacterSet.of_text("\n")
+        return TEXT if flags & re.DOTALL else DOT
     listed = CharacterSet.union(part for _, _, part in members(source, flags))
     exact = ~listed if source.startswith("[^") else listed
     if not flags & re.IGNORECASE:

@@ -12,13 +12,13 @@ from contextlib import suppress
 
 from grmkit import _core
 from grmkit._core import Machine
-from grmkit.compilers.characters import check_character_type, one_of
 from grmkit.compilers.regex.anchors import Anchor, enforcer
 from grmkit.compilers.regex.lexer import Quantifier, place_in
 from grmkit.compilers.regex.syntax import Choice, Sequence, Step, parse
 from grmkit.errors import BudgetExceeded, InvalidArgument
 from grmkit.fst import Fst, FstBuilder, Semiring
 from grmkit.fst.alphabet import Alphabet
+from grmkit.fst.characters.acceptors import check_character_type, one_of
 from grmkit.fst.characters.sets import CharacterSet, partition
 from grmkit.fst.optimization import DELTA
 from grmkit.fst.symbols import EPSILON

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias, get_args
 
 from grmkit import _core
+from grmkit.arguments import check_iterable
 from grmkit.compilers.rewrite.boundaries import boundary_labels
 from grmkit.compilers.rewrite.rule import (
     Parts,
@@ -15,9 +16,10 @@ from grmkit.compilers.rewrite.rule import (
     token_type_of,
     unweighted_acceptor,
 )
-from grmkit.errors import InvalidArgument, did_you_mean
+from grmkit.errors import InvalidArgument, did_you_mean, quote, warn
 from grmkit.fst import Fst, arcsort, connect, convert, determinize, project, reverse, rmweight
 from grmkit.fst.alphabet import Alphabet
+from grmkit.fst.limits import check_max_states
 from grmkit.fst.operands import Operand, common_semiring, explained
 from grmkit.fst.weight_table import codec_for
 
@@ -57,6 +59,9 @@ def rewrite(
         BudgetExceeded: the rule needs more than `max_states`, by default 200,000 and 64 for each
             state of its parts.
     """
+    if isinstance(change, str):
+        hint = "to replace a with b, the change is `cross(a, b)`"
+        warn(f"the change is the text {quote(change)}, so the rule changes nothing", hint=hint)
     return rewrite_parallel(
         [Rule(change, left, right)],
         direction=direction,
@@ -83,6 +88,9 @@ def rewrite_parallel(
     text and `markers`, and a match starts and ends only between two of the alphabet's members.
     """
     _check_direction(direction)
+    check_iterable(rules, "rules")
+    check_iterable(markers, "markers")
+    check_max_states(max_states)
     rules = list(rules)
     for rule in rules:
         if not isinstance(rule, Rule):
@@ -117,8 +125,8 @@ def rewrite_parallel(
             codec_for(semiring).key,
             [reducer.rule(rule) for rule in parts],
             reducer.acceptor(sigma),
-            optional,
-            longest,
+            bool(optional),
+            bool(longest),
             _core.Side.INPUT if direction == "simultaneous" else _core.Side.OUTPUT,
             (after, before) if backwards else (before, after),
             max_states,

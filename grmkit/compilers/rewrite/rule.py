@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from grmkit.compilers.characters import any_character
 from grmkit.compilers.rewrite.boundaries import (
     BOUNDARIES,
     check_boundaries,
@@ -15,6 +14,7 @@ from grmkit.compilers.rewrite.boundaries import (
 )
 from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, convert, from_labels, text, union
+from grmkit.fst.characters.acceptors import any_character
 from grmkit.fst.generated import BOS_LABEL, is_reserved
 from grmkit.fst.operands import Operand, Tape, as_plain_fst, common_type, retyped
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from grmkit.fst.characters.categories import categories
-from grmkit.fst.characters.sets import TEXT, CharacterSet
+from grmkit.fst.characters.sets import DOT, TEXT, CharacterSet
 
 Spelling: TypeAlias = Callable[[str], str]
 
@@ -16,7 +16,6 @@ _ASCII = CharacterSet.of([(0, 0x80)])
 _CONTROLS = dict(zip("\t\n\v\f\r", "tnvfr", strict=True))
 _SPECIAL_IN_CLASS = "\\[]^-"
 _FEW_RANGES = 5  # fewer than any category has
-_DOT = TEXT - CharacterSet.of_text("\n")
 
 
 def escaped(char: str) -> str:
@@ -35,7 +34,7 @@ def class_of(characters: CharacterSet, spell: Spelling = escaped) -> str:
     """The class in `re`'s syntax, up to NUL and the surrogates, with members spelt by `spell`."""
     if characters == TEXT:
         return r"[\s\S]"
-    if characters == _DOT:
+    if characters == DOT:
         return "."
     listings = [("", _members(characters, spell))]
     if characters - _ASCII and characters <= TEXT:

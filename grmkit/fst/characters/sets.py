@@ -96,6 +96,8 @@ class CharacterSet:
 
 TEXT = CharacterSet.of([(1, 0xD800), (0xE000, 0x110000)])
 """What a machine can read: neither NUL, which is epsilon, nor the surrogates, which UTF-8 lacks."""
+DOT = TEXT - CharacterSet.of_text("\n")
+"""What `.` matches in a regex."""
 
 
 def partition(sets: Iterable[CharacterSet]) -> dict[CharacterSet, list[int]]:

@@ -44,7 +44,7 @@ def test_binding_anew_compiles_no_rule_again(monkeypatch, lazy):
     first = gk.Cfg.parse(PHONE).bind("Name", ["ann"])
     first.compile(lazy=lazy), first.apply("call ann")
     monkeypatch.setattr(compiler, "lowered", None)
-    monkeypatch.setattr("grmkit.compilers.cfg.grammar.Network", None)
+    monkeypatch.setattr("grmkit.compilers.cfg.rulebook.Network", None)
     second = first.bind("Name", ["bob"])
     assert second.compile(lazy=lazy).apply("call bob") == second.apply("call bob") == "call bob"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from grmkit import files
 from grmkit.compilers.cfg.notations.text import Text, notation_of
 from grmkit.compilers.cfg.rules import Source
+from grmkit.compilers.garbage import making_many
 from grmkit.errors import GrammarError, Place
 from grmkit.watching import Watched
 
@@ -21,6 +22,7 @@ _HEADERS = {
 ENDINGS = (*_NLTK_ENDINGS, *_HEADERS)
 
 
+@making_many()
 def read(data: bytes | str, name: str, folders: Sequence[Path], watched: Watched) -> Source:
     """Read the grammar that messages call `name`. The files that it names are in `folders`.
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from grmkit import files
 from grmkit.compilers.cfg.notations.expansions import Document
 from grmkit.compilers.cfg.notations.text import Mistake, Notation, Span, Text, notation_of
+from grmkit.compilers.file_names import spellings
 from grmkit.errors import FileError, did_you_mean, quote
 from grmkit.watching import Watched
 
@@ -18,7 +19,8 @@ def find(
 ) -> Path:
     """The first file that has one of the `names`. A device or a pipe is never opened."""
     searched = list(dict.fromkeys(folder for folder in folders if folder is not None))
-    for path in (folder / name for folder in searched for name in names):
+    spelt = [each for name in names for each in spellings(name)]
+    for path in (folder / name for folder in searched for name in spelt):
         # `Path.is_file` raises on a very long name.
         if watched.add(path) and os.path.isfile(path):  # noqa: PTH113
             return path if path != Path("-") else path.absolute()
@@ -31,7 +33,8 @@ def find(
 
 def read_text(path: Path, notations: Collection[Notation], meaning: str, span: Span) -> Text:
     """The text of a file that has to be in one of the `notations`. No other is ever quoted."""
-    data = files.read_bytes(path)
+    with files.open_binary(path) as stream:
+        data = files.read_source(stream, str(path))
     if notation_of(data) not in notations:
         raise Mistake(span, f"{quote(str(path))} does not have the header of {meaning}")
     return Text.of(data, str(path))

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import codecs
+import io
+import os
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import accumulate
 from typing import Literal, TypeAlias
 
+from grmkit import files
 from grmkit.errors import Error, FormatError, GrammarError, Place, warn
 
 Notation: TypeAlias = Literal["JSGF", "ABNF", "XML"]
@@ -17,21 +20,19 @@ Span: TypeAlias = tuple[int, int]
 """Where something starts and ends in a text."""
 
 _HEAD = 4096
+_MARK_BYTES = codecs.BOM_UTF8 + codecs.BOM_UTF16
 _HEADERS: dict[str, Notation] = {"#JSGF": "JSGF", "#ABNF": "ABNF", "<": "XML"}
-# A byte-order mark, or the NUL beside a header's first character. UTF-32 has to come first.
-_EVIDENT_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-    **{first.encode(wide): wide for first in "#<" for wide in ("utf-16-le", "utf-16-be")},
+# With no byte-order mark, the NUL beside a header's first character shows these.
+_UNMARKED = {
+    first.encode(wide): wide
+    for wide in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+    for first in "#<"
 }
 _DECLARED_ENCODING = re.compile(
     rb"""\s*(?:\#(?:JSGF|ABNF)[ \t]+[^\s;]+[ \t]+|<\?xml\s[^>]*?encoding\s*=\s*["'])([\w.:-]+)"""
 )
 _JAVA_ENCODINGS = {"JIS": "iso2022_jp", "MS874": "cp874", "MS1252": "cp1252"}
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]|\x1b(?=[$])")  # the last is a shift of ISO-2022
 _ESCAPED_BYTES = range(0xDC80, 0xDD00)
 
 
@@ -85,9 +86,10 @@ class Text:
             return
         code = ord(found[0])
         if code not in _ESCAPED_BYTES:
-            raise Mistake(found.span(), f"U+{code:04X} cannot be part of a text", kind=FormatError)
+            hint = "is the file in another encoding? See `--encoding`"
+            raise Mistake(found.span(), f"U+{code:04X} cannot be part of a text", hint, FormatError)
         message = f"byte 0x{code & 0xFF:02X} is not valid in the file's encoding"
-        hint = "name the right one in the header, such as ISO-8859-1, or save the file as UTF-8"
+        hint = "name the right one in the header, or as in `--encoding cp1252`"
         raise Mistake(found.span(), message, hint, FormatError)
 
 
@@ -95,22 +97,21 @@ def notation_of(data: bytes | str) -> Notation | None:
     """What the header says that a file is."""
     head = data[:_HEAD]
     if not isinstance(head, str):
-        head = head.decode(_evident_encoding(head) or "ascii", "replace")
+        head = head.replace(b"\0", b"").lstrip(_MARK_BYTES).decode("ascii", "replace")
     head = head.lstrip("\ufeff").lstrip().upper()
     return next((name for start, name in _HEADERS.items() if head.startswith(start)), None)
 
 
-def _evident_encoding(data: bytes) -> str | None:
-    return next((name for mark, name in _EVIDENT_ENCODINGS.items() if data.startswith(mark)), None)
-
-
 def _decoded(data: bytes, name: str) -> str:
-    """A byte-order mark overrules the header: editors change the one and not the other."""
-    encoding = _evident_encoding(data) or _declared_encoding(data, name) or "utf-8"
-    try:
-        return data.decode(encoding, "surrogateescape")
-    except UnicodeError as error:
-        raise FormatError(f"not valid {encoding.upper()}: {error}", place=Place(name)) from None
+    """The header names the encoding, unless a byte-order mark or `--encoding NAME=FILE` does.
+
+    Editors change the mark and not the header. One that says UTF-8 only says what is assumed.
+    """
+    is_settled = any(each.file == os.path.realpath(name) for each in files.encoding_choices())
+    wide = next((each for start, each in _UNMARKED.items() if data.startswith(start)), None)
+    encoding = None if is_settled else wide or _declared_encoding(data, name)
+    with files.file_encoding(encoding, name) if encoding else nullcontext():
+        return files.as_utf8(io.BytesIO(data), name).read().decode(errors="surrogateescape")
 
 
 def _declared_encoding(data: bytes, name: str) -> str | None:
@@ -121,13 +122,15 @@ def _declared_encoding(data: bytes, name: str) -> str | None:
     encoding = _JAVA_ENCODINGS.get(declared.upper(), declared)
     try:
         fits = header[0].decode(encoding, "replace") == header[0].decode("latin-1")
-    except (LookupError, UnicodeError):
+    except (LookupError, ValueError):
         hint = "expected a name such as UTF-8 or ISO-8859-1"
         raise FormatError(f"unknown encoding `{declared}`", place=place, hint=hint) from None
     if not fits:
         hint = "name the encoding that it was saved in, which may be UTF-8"
         raise FormatError(f"the file is not in {declared}", place=place, hint=hint)
-    if codecs.lookup(encoding).name != "utf-8" and _looks_like_utf8(data):
+    if codecs.lookup(encoding).name in ("utf-8", "ascii"):
+        return None
+    if _looks_like_utf8(data):
         hint = "if its words do not match, name UTF-8 here"
         warn(f"the file is read as {declared}, but looks like UTF-8", place=place, hint=hint)
     return encoding

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.characters import any_character, one_of
+from grmkit.fst.characters.acceptors import any_character, one_of
 from grmkit.fst.characters.sets import TEXT, CharacterSet
 from tests.fst.characters.test_sets import members, random_ranges
 from tests.oracle import paths

@@ -10,9 +10,11 @@ from functools import lru_cache
 
 from grmkit import _core
 from grmkit.errors import InvalidArgument
-from grmkit.fst import Fst, SymbolTable, tokens
+from grmkit.fst import tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.characters.sets import TEXT, CharacterSet, Range
+from grmkit.fst.machine import Fst
+from grmkit.fst.symbols import SymbolTable
 from grmkit.fst.tokens import TokenType
 
 # The code points that take 0, 1, 2 and 3 continuation bytes, and the bits that mark their first.
