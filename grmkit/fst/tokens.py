@@ -29,6 +29,10 @@ def check_token_type(token_type: object) -> None:
         )
 
 
+def is_text(text: str) -> bool:
+    return not _NOT_TEXT.search(text)
+
+
 def check_text(text: str) -> None:
     """Refuse what no machine can read: NUL, because label 0 is epsilon, and surrogates."""
     if not isinstance(text, str):

@@ -7,15 +7,12 @@ cost a query for each word of the vocabulary, and whatever knows its words asks 
 from __future__ import annotations
 
 import math
-import mmap
-import os
-import struct
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, cast
 
 from grmkit import _core, files
-from grmkit.errors import BudgetExceeded, FileError, FormatError, Place
+from grmkit.errors import BudgetExceeded
 from grmkit.fst import Fst, Semiring, SymbolTable, from_labels, lazy
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.algorithms import as_plain_lazy
@@ -25,14 +22,12 @@ from grmkit.fst.search import Searcher
 from grmkit.fst.semiring import Weight
 from grmkit.fst.symbols import EPSILON
 from grmkit.fst.weight_table import codec_for
+from grmkit.lm.kenlm_file import USE_ARPA, open_kenlm
 from grmkit.lm.machines import table_of
 from grmkit.lm.scores import WordScore
-from grmkit.lm.storage import KENLM_MAGIC, is_mappable
 from grmkit.lm.words import END, MARKERS, UNKNOWN, words_of
 
-_COUNTS_AT = 108  # in the header of version 5, which is the one that `kenlm` reads
 _MOST_ARCS = 5_000_000  # of a machine that is expanded
-_USE_ARPA = "use the ARPA file that it was built from"
 
 _Arcs = Iterator[tuple[int, int, Weight, Any]]
 
@@ -43,8 +38,7 @@ class KenlmFst(LazyFst):
     def __init__(self, path: files.PathName, semiring: Semiring | str = "tropical"):
         self._semiring = codec_for(semiring).semiring
         self._semiring.require("hold a model's probabilities", "has_costs")
-        self._model, self._new_state = _open(path)
-        self.counts, words = _read_words(path, self._model.order)
+        self._model, self._new_state, self.counts, words = open_kenlm(path)
         table = table_of(words)
         self._words = {word: table[word] for word in words if word not in MARKERS}
         self._opening = self._new_state()
@@ -120,7 +114,7 @@ class KenlmFst(LazyFst):
     def expand(self, *, max_states: int | None = None) -> Fst:
         if (arcs := sum(self.counts[:-1]) * len(self._words)) > _MOST_ARCS:
             message = f"cannot expand a KenLM model that may take {arcs} arcs"
-            raise BudgetExceeded(message, hint=f"compose a lattice with it, or {_USE_ARPA}")
+            raise BudgetExceeded(message, hint=f"compose a lattice with it, or {USE_ARPA}")
         return super().expand(max_states=max_states)
 
 
@@ -142,39 +136,3 @@ class _SentenceSearch:
 
     def readable_prefix(self, labels: Sequence[int], beam: Any = None) -> int | None:
         return self._along(labels).readable_prefix(labels, beam)
-
-
-def _open(path: files.PathName) -> tuple[Any, type]:
-    place = Place(files.display_name(path))
-    if not is_mappable(path, KENLM_MAGIC):
-        raise FileError("KenLM's models cannot be compressed or come through a pipe", place=place)
-    try:
-        import kenlm
-    except ImportError:
-        message, hint = "a binary model of KenLM needs `kenlm`", "pip install 'grmkit[kenlm]'"
-        raise FormatError(message, place=place, hint=hint) from None
-    config = kenlm.Config()
-    config.load_method, config.show_progress = kenlm.LoadMethod.LAZY, False
-    try:
-        return kenlm.Model(os.fsencode(path), config), kenlm.State
-    except OSError as error:
-        # Its messages start with a place in its own source.
-        reason = str(error).rpartition("Exception")[2].partition(". ")[2].rstrip(") ")
-        raise FormatError(f"KenLM cannot load it: {reason or error}", place=place) from None
-
-
-def _read_words(path: files.PathName, order: int) -> tuple[tuple[int, ...], list[str]]:
-    """The header's counts, and the words: they end the file, from `<unk>` on, each with a NUL."""
-    place, data = Place(files.display_name(path)), files.map_bytes(path).obj
-    assert isinstance(data, mmap.mmap)
-    counts = struct.unpack_from(f"={order}Q", data, _COUNTS_AT)
-    start = len(data)
-    while (start := data.rfind(f"{UNKNOWN}\0".encode(), 0, start)) >= 0:
-        if len(words := data[start:].split(b"\0")[:-1]) < counts[0]:
-            continue
-        try:
-            return counts, [word.decode() for word in words]
-        except UnicodeDecodeError as error:
-            raise FormatError(f"the word {error.object[:60]!r} is not UTF-8", place=place) from None
-    message = "it does not end in its words: it is cut short, or was built without them"
-    raise FormatError(message, place=place, hint=_USE_ARPA)

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import IO
 
 from grmkit import _core, files
-from grmkit.errors import FormatError, Place
+from grmkit.errors import FormatError, Place, quote
+from grmkit.fst.tokens import WORD
 from grmkit.lm.arpa_writer import write_arpa
 
 ENDINGS = {".arpa": "arpa", ".lm": "arpa", ".gklm": "gklm"}
@@ -30,9 +31,12 @@ def read_compact(data: bytes | memoryview, name: str) -> _core.CompactNgrams:
     """The model that lies in `data`, of which only the header and the words are read now."""
     core = _core.CompactNgrams(data, name.encode(errors="backslashreplace"))
     try:
-        core.words()
+        words = core.words()
     except (UnicodeDecodeError, TypeError):
         raise FormatError("the model is damaged: a word is not UTF-8", place=Place(name)) from None
+    if "" in words or not WORD.fullmatch("".join(words)):
+        word = next(each for each in words if not WORD.fullmatch(each))
+        raise FormatError(f"the model is damaged: {quote(word)} is no word", place=Place(name))
     return core
 
 

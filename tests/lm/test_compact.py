@@ -140,3 +140,11 @@ def test_damage_under_right_checksums_gives_a_model_or_a_format_error():
             except gk.FormatError:
                 outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize("word", [b"f x", b"f\nx"])
+def test_a_word_that_no_text_could_hold_is_refused(word, tmp_path):
+    read(BASE).save(path := tmp_path / "m.gklm")
+    path.write_bytes(with_checksums(body_of(path.read_bytes()).replace(b"fox", word)))
+    with pytest.raises(gk.FormatError, match=r'"f.+x" is no word'):
+        gk.NgramModel.load(path)

@@ -76,3 +76,15 @@ def test_what_cannot_be_opened(path, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "kenlm", None)
     with pytest.raises(gk.FormatError, match=r"pip install 'grmkit\[kenlm\]'"):
         KenlmFst(path)
+
+
+@pytest.mark.parametrize(
+    ("at", "byte", "message"),
+    [(15, 0xFF, "not version 5"), (88, 0, "the order 0"), (96, 9, "layout 9"), (123, 1, "n-grams")],
+)
+def test_kenlm_is_not_given_a_damaged_header(path, tmp_path, at, byte, message):
+    data = bytearray(path.read_bytes())
+    data[at] = byte
+    (tmp_path / "m.klm").write_bytes(data)
+    with pytest.raises(gk.FormatError, match=message):
+        KenlmFst(tmp_path / "m.klm")

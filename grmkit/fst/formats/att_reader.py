@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from typing import NamedTuple, NoReturn, TypeAlias
 
 from grmkit import _core, files
@@ -16,13 +17,14 @@ from grmkit.fst.generated import generated_label
 from grmkit.fst.machine import Fst
 from grmkit.fst.semiring import Semiring, Weight
 from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, MAX_LABEL, SymbolTable
-from grmkit.fst.tokens import TokenType
+from grmkit.fst.tokens import WORD, TokenType
 from grmkit.fst.weight_table import Codec, WeightTable, codec_for
 
 _Range: TypeAlias = tuple[int, int]
 _Column: TypeAlias = dict[str, _Range]
 """The distinct spellings of one side's labels, and where each first occurs."""
 
+_FIRST_COLUMN = re.compile(rb"[ \t\n]*+([0-9]++)")
 _WILDCARDS = ("@_IDENTITY_SYMBOL_@", "@_UNKNOWN_SYMBOL_@")
 
 
@@ -85,8 +87,7 @@ def _warn_of_digits(input: _Side, output: _Side, name: str) -> None:
 
 class _Text:
     def __init__(self, data: bytes, name: str, codec: Codec):
-        if not data[:1].isdigit():
-            data = files.as_utf8(io.BytesIO(data), name).read()
+        data = files.as_utf8(io.BytesIO(data), name).read()
         self.data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
         self._name = name
         self._codec = codec
@@ -117,12 +118,14 @@ class _Text:
     def _before_marker(self, acceptor: bool) -> memoryview:
         """The text without the marker that may end it, whose spellings are noted."""
         tail = self.data[-1000:]
-        start = len(self.data) - len(tail) + tail.rstrip().rfind(b"\n") + 1
+        start = len(self.data) - len(tail) + tail.rstrip(b" \t\n").rfind(b"\n") + 1
+        first = _FIRST_COLUMN.match(self.data)
         self._marked = []
-        match self.data[start:].decode(errors="replace").split():
+        match WORD.findall(self.data[start:].decode(errors="replace")):
             case [source, target, *epsilons, "Infinity"] if (
-                source == target == self.data[:1000].decode(errors="replace").split(None, 1)[0]
-                and start > 0
+                first
+                and first.end() < start
+                and source == target == first[1].decode()
                 and len(epsilons) == 2 - acceptor
                 and all(each in ("0", *EPSILON_SPELLINGS) for each in epsilons)
             ):
@@ -135,11 +138,9 @@ class _Text:
             return {}
         joined = b"\n".join([self.data[start:end] for start, end in ranges])
         try:
-            return dict(
-                zip(files.decode_text(b"\n" + joined, "")[1:].split("\n"), ranges, strict=True)
-            )
+            return dict(zip(files.decode_utf8(joined, "", 1).split("\n"), ranges, strict=True))
         except FormatError:
-            files.decode_text(self.data, self._name)  # fails too, and knows the line
+            files.decode_utf8(self.data, self._name, 1)  # fails too, and knows the line
             raise
 
     def side(
@@ -175,7 +176,7 @@ class _Text:
         return SymbolTable(dict(zip(words, range(len(words)), strict=True)))
 
     def _place(self, where: _Range) -> Place:
-        text = files.decode_text(self.data, self._name)
+        text = files.decode_utf8(self.data, self._name, 1)
         start, end = (len(self.data[:offset].decode(errors="ignore")) for offset in where)
         return Place.in_text(self._name, text, start, end)
 

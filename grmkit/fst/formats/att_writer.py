@@ -8,8 +8,8 @@ from grmkit import _core
 from grmkit.errors import InvalidArgument, quote, warn
 from grmkit.fst.formats import att_spelling, labels
 from grmkit.fst.formats.att_spelling import EPSILON_SPELLINGS
+from grmkit.fst.formats.columns import check_columns
 from grmkit.fst.formats.stand_ins import numbered
-from grmkit.fst.formats.symbols import check_columns
 from grmkit.fst.formats.weight_text import has_pairs, spell_weight
 from grmkit.fst.generated import is_reserved
 from grmkit.fst.machine import Fst

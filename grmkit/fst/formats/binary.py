@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from grmkit.errors import FormatError, InvalidArgument, Place, quote
+from grmkit.errors import BudgetExceeded, FormatError, InvalidArgument, Place, quote
 
 
 class Reader:
@@ -82,11 +82,15 @@ def damaged(fault: str) -> FormatError:
     return FormatError(f"cut short or damaged: {fault}")
 
 
+def newer(evidence: str) -> FormatError:
+    return FormatError(f"a newer grmkit wrote it: {evidence}", hint="upgrade grmkit")
+
+
 @contextmanager
 def reading(name: str) -> Iterator[None]:
     """Put the file's name on what is found wrong with it."""
     try:
         yield
-    except FormatError as error:
+    except (FormatError, BudgetExceeded) as error:
         error.at(Place(name))
         raise

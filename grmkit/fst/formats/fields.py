@@ -82,13 +82,15 @@ class Column:
             raise self.error(row, message(quote(self.text(row))), hint)
 
     def error(self, row: int, message: str, hint: str | None = None) -> FormatError:
+        return FormatError(message, place=self.place(row), hint=hint)
+
+    def place(self, row: int) -> Place:
         data, begin = self.source.data, self.begins[row]
         first, last = data.rfind(b"\n", 0, begin) + 1, data.find(b"\n", begin)
         line = data[first : None if last < 0 else last].decode().rstrip("\r")
         number = self.source.first_line + int(self.lines[row])
         column = len(data[first:begin].decode()) + 1
-        place = Place(self.source.name, number, column, max(len(self.text(row)), 1), line)
-        return FormatError(message, place=place, hint=hint)
+        return Place(self.source.name, number, column, max(len(self.text(row)), 1), line)
 
 
 def scattered(values: NDArray[Any], rows: NDArray[Any], count: int, absent: Any) -> NDArray[Any]:

@@ -19,7 +19,7 @@ from grmkit.fst.tokens import spell
 from grmkit.fst.transforms import connect
 from grmkit.fst.weights import convert
 
-_BREAKS_A_WORD = re.compile(r"[\s\0]", re.ASCII)
+_BREAKS_A_WORD = re.compile(r"[\s\0\ud800-\udfff]", re.ASCII)
 _MOST_NAMED = 10
 _ROUNDING = 1e-4
 # Sphinx reads a probability as a float32, so a larger cost is spread over several transitions.
@@ -60,7 +60,7 @@ def write_fsg(fst: Fst, stream: IO[bytes], name: str) -> None:
         "START_STATE 0\n",
         f"FINAL_STATE {final}\n",
     ]
-    stream.write("".join([*header, *lines, "FSG_END\n"]).encode(errors="replace"))
+    stream.write("".join([*header, *lines, "FSG_END\n"]).encode())
 
 
 def _line(source: int, target: int, cost: float, word: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from grmkit import _core
 from grmkit.errors import FormatError, quote
-from grmkit.fst.formats.binary import Reader, Writer, damaged
+from grmkit.fst.formats.binary import Reader, Writer, damaged, newer
 from grmkit.fst.formats.stand_ins import ARC_TYPES
 from grmkit.fst.formats.symbols import read_table, write_table
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
@@ -105,6 +105,9 @@ def read_header(reader: Reader) -> Header:
 
 
 def _check_types(machine_type: str, arc_type: str) -> None:
+    for name, known in ((machine_type, BODY_TYPES), (arc_type, ARC_TYPES)):
+        if name.startswith("grmkit_") and name not in known:
+            raise newer(f"it has the type {quote(name)}")
     if machine_type not in BODY_TYPES:
         raise FormatError(
             f"cannot read a machine of type {quote(machine_type)}",

@@ -10,9 +10,9 @@ import numpy as np
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst import SymbolTable
 from grmkit.fst.formats import kaldi_reader
+from grmkit.fst.formats.columns import check_columns
 from grmkit.fst.formats.fields import spelt
 from grmkit.fst.formats.lattice_kinds import key_of
-from grmkit.fst.formats.symbols import check_columns
 from grmkit.fst.lattices.lattice import Floats, Lattice
 
 _ASK_FOR_WORDS = "give the table of words, so that numbers are written"
@@ -21,6 +21,7 @@ _ASK_FOR_WORDS = "give the table of words, so that numbers are written"
 def entry_text(key: str, lattice: Lattice, words: SymbolTable | None, *, compact: bool) -> str:
     """The format has no scales, so they are multiplied in, and each path keeps its cost."""
     is_empty = lattice.start != lattice.end and lattice.start not in lattice.sources
+    check_columns([key_of(key)], hint="give the lattice another name")
     lines = [] if is_empty else _lines(lattice, words, compact)
     return "".join([key_of(key), " \n", *lines, "\n"])
 
@@ -42,7 +43,8 @@ def _lines(lattice: Lattice, words: SymbolTable | None, compact: bool) -> Iterat
             continue
         source, target, word, ids = sources[link], targets[link], texts[link], all_ids[link]
         costs = f"{graph[link]},{acoustic[link]}"
-        weight = "" if costs == "0,0" else f"\t{costs}"
+        # A last column with a comma would be taken for costs.
+        weight = "" if costs == "0,0" and "," not in word else f"\t{costs}"
         if compact:
             weight = f"\t{costs},{ids}" if weight or ids else ""
             yield (

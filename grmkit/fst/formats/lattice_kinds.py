@@ -18,6 +18,8 @@ _KALDI = re.compile(
 )
 _KALDI_ARC = re.compile(rb"(?:^|\s)\d++[ \t]++\d++(?:[ \t]++\S++){1,2}?[ \t]++%s(?!\S)" % _COSTS)
 _WEIGHTLESS_KALDI = re.compile(rb"(?:\s*+\S++[ \t]*+[\r\n]++)++(?:\s*+\Z|[ \t]*+\d++[ \t]++\S)")
+# A key may look like SLF's `name=value`, but there no line starts with a number.
+_KEY_AND_STATE = re.compile(rb"\s*+(?:\S++[ \t]*+(?:\r?\n){2,}+)*+\S++[ \t]*+\r?\n[ \t]*+\d++\s")
 _BINARY_KALDI = re.compile(rb"\S++ (?:\0B)?\xd6\xfd\xb2\x7e")
 
 
@@ -29,7 +31,7 @@ def refuse_binary_archive(head: bytes) -> None:
 
 def lattice_format(head: bytes, *, is_lattice: bool = True) -> str | None:
     """`slf`, `kaldi` or None. Unless it `is_lattice` for sure, an archive must show a cost."""
-    if _SLF.match(head):
+    if _SLF.match(head) and not _KEY_AND_STATE.match(head):
         return "slf"
     if is_lattice:  # an arc will do, so that the reader can say what is wrong with the rest
         return "kaldi" if _WEIGHTLESS_KALDI.match(head) or _KALDI_ARC.search(head) else None
@@ -38,4 +40,4 @@ def lattice_format(head: bytes, *, is_lattice: bool = True) -> str | None:
 
 def key_of(name: str) -> str:
     """What stands for an utterance in Kaldi's files, where it is one field of a line."""
-    return re.sub(r"[ \t\r\n]", "_", name)
+    return re.sub(r"\s", "_", name, flags=re.ASCII)

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from grmkit.errors import BudgetExceeded
 from grmkit.fst.formats.fields import Column, Source
 from grmkit.fst.formats.slf_terms import HEADER_NAMES, LINK_NAMES, NODE_NAMES
 
 _HEADER, _NODE, _LINK, _STOP = range(4)
+_MOST_NAMES = 100  # each takes a column, with a place for every line
 
 
 class Field(NamedTuple):
@@ -38,6 +40,10 @@ def blocks(source: Source) -> Iterator[Block]:
     spans = source.split(assignments=True)
     names, values = spans[0::2], spans[1::2]
     spellings, name_of = names.distinct()
+    if len(spellings) > _MOST_NAMES:
+        first = int((name_of == _MOST_NAMES).argmax())
+        message = f"the fields have more than {_MOST_NAMES} different names"
+        raise BudgetExceeded(message, place=names.place(first))
     firsts = names.line_starts()
     sizes = np.diff(firsts, append=len(names))
 

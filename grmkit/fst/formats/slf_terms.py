@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from grmkit.fst.tokens import check_text
+
 NO_WORD = "!NULL"
 
 # The short form of each long name. What a name means depends on the kind of its line.
@@ -35,6 +37,7 @@ def _unescaped(escape: re.Match[bytes]) -> bytes:
 
 
 def quoted(text: str) -> str:
+    check_text(text)
     if " " in text and text.isprintable():
         return '"' + re.sub(r'["\\]', r"\\\g<0>", text) + '"'
     return _RESERVED.sub(_escaped, text)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from grmkit.errors import InvalidArgument
+from grmkit.errors import InvalidArgument, quote
 from grmkit.fst.formats.fields import spelt
 from grmkit.fst.formats.slf_terms import NO_WORD, SCALES, SCORES, quoted
 from grmkit.fst.lattices.lattice import Fields, Floats, Integers, Lattice
@@ -70,8 +70,9 @@ def _labels_on_nodes(lattice: Lattice) -> Integers | None:
 def _words(lattice: Lattice, labels: Integers) -> list[str]:
     used, places = np.unique(labels, return_inverse=True)
     words = [lattice.words.symbol(label) or "" if label else None for label in used.tolist()]
-    if NO_WORD in words:
-        raise InvalidArgument(f"cannot write the word `{NO_WORD}`, which in SLF means no word")
+    for word in (NO_WORD, ""):
+        if word in words:
+            raise InvalidArgument(f"cannot write {quote(word)}, which in SLF means no word")
     texts = np.array([quoted(word) if word else NO_WORD for word in words], object)
     spellings: list[str] = texts[places].tolist()
     return spellings

@@ -8,16 +8,15 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from grmkit.errors import FormatError
 from grmkit.fst.alphabet import Alphabet
-from grmkit.fst.formats.binary import Reader, Writer, damaged
+from grmkit.fst.formats.binary import Reader, Writer, damaged, newer
 from grmkit.fst.formats.labels import generated_names
 from grmkit.fst.machine import Fst
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
-from grmkit.fst.tokens import Side, TokenType
+from grmkit.fst.tokens import Side, TokenType, is_text
 
 _MAGIC = b"\x89grmkit\n"
-_VERSION = 1
+VERSION = 1
 
 _Stated: TypeAlias = Literal["byte", "utf8", "symbols"] | None
 
@@ -84,7 +83,7 @@ NO_TRAILER = Trailer()
 
 def write_trailer(trailer: Trailer, writer: Writer) -> None:
     writer.write(_MAGIC)
-    writer.numbers("i", _VERSION)
+    writer.numbers("i", VERSION)
     writer.string(trailer.to_json())
 
 
@@ -93,15 +92,16 @@ def read_trailer(reader: Reader) -> Trailer:
     if not reader.skip(_MAGIC):
         return NO_TRAILER
     (version,) = reader.numbers("i")
-    if version > _VERSION:
-        raise FormatError(
-            f"a newer grmkit wrote it: its trailer has version {version}, not {_VERSION}",
-            hint="upgrade grmkit",
-        )
+    refuse_newer(version)
     trailer = Trailer.from_json(reader.string())
-    if version != _VERSION or trailer is None:
+    if version != VERSION or trailer is None:
         raise damaged("the trailer after the arcs cannot be read")
     return trailer
+
+
+def refuse_newer(version: int) -> None:
+    if version > VERSION:
+        raise newer(f"its trailer has version {version}, not {VERSION}")
 
 
 def _is_sound(trailer: Trailer) -> bool:
@@ -113,7 +113,8 @@ def _is_sound(trailer: Trailer) -> bool:
             for each in (trailer.failure, trailer.unknown, trailer.rest, trailer.any)
         )
         and isinstance(generated, dict)
-        and all(map(_is_label, generated.values()))
+        and all(is_text(name) and _is_label(label) for name, label in generated.items())
+        and len(set(generated.values())) == len(generated)
         and isinstance(trailer.weights, list | None)
     )
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import chain
 from typing import IO, NamedTuple, NoReturn
 from xml.parsers import expat
 
+from grmkit import files
 from grmkit.errors import FormatError, Place, did_you_mean, quote
+from grmkit.fst.formats.xml_terms import BLANKS
+from grmkit.fst.formats.xml_text import utf8_blocks
 
-_BLOCK_SIZE = 1 << 16
-_BLANKS = " \t\r\n"
+_LONGEST_MARKUP = 1 << 24
 
 
 class Element(NamedTuple):
@@ -42,7 +45,7 @@ class Document:
         ends: Mapping[str, Callable[[Element], None]],
     ) -> None:
         """Call the handler for each element's tag, if there is one, as it starts and as it ends."""
-        parser, opened = expat.ParserCreate(), self.open
+        parser, opened = expat.ParserCreate("utf-8"), self.open
 
         def start(tag: str, attributes: dict[str, str]) -> None:
             line, column = parser.CurrentLineNumber, parser.CurrentColumnNumber + 1
@@ -61,7 +64,7 @@ class Document:
         def text(piece: str) -> None:
             if opened[-1].tag in self._texts:
                 opened[-1].pieces.append(piece)
-            elif piece.strip(_BLANKS):
+            elif piece.strip(BLANKS):
                 refuse_here(f"stray text in <{opened[-1].tag}>: {quote(piece.strip())}")
 
         def entity(name: str, *_: object) -> None:
@@ -71,19 +74,31 @@ class Document:
             place = Place(self._name, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
             raise FormatError(message, place=place, hint=hint) from None
 
+        def default(tag: str, name: str, _: object, value: str | None, __: object) -> None:
+            if value is not None:
+                refuse_here(f"the default of `{name}` in <{tag}> is not applied", "write it out")
+
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler = text
         parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+        parser.AttlistDeclHandler = default
+        self._feed(parser, utf8_blocks(stream, self._name))
+
+    def _feed(self, parser: expat.XMLParserType, blocks: Iterable[bytes]) -> None:
+        block, fed = b"", 0
         try:
-            while block := stream.read(_BLOCK_SIZE):
-                parser.Parse(block)
-            parser.Parse(b"", True)
+            for block in chain(blocks, [b""]):
+                fed += len(block)
+                parser.Parse(block, not block)
+                # Expat goes over an unfinished piece again with each block.
+                if fed - parser.CurrentByteIndex > _LONGEST_MARKUP:
+                    message = f"a tag or comment is longer than {_LONGEST_MARKUP >> 20} MiB"
+                    raise FormatError(message, place=Place(self._name, parser.CurrentLineNumber))
         except expat.ExpatError as error:
-            refuse_here(f"bad XML: {expat.ErrorString(error.code)}")
-        except (LookupError, ValueError) as error:
-            if parser.ErrorCode != expat.errors.codes[expat.errors.XML_ERROR_UNKNOWN_ENCODING]:
-                raise
-            refuse_here(f"cannot decode it: {error}", "save the file as UTF-8")
+            if (at := parser.ErrorByteIndex - fed + len(block)) >= 0 and not _is_text(block, at):
+                files.decode_utf8(block[at : at + 1], self._name, error.lineno)
+            place = Place(self._name, error.lineno, error.offset + 1)
+            raise FormatError(f"bad XML: {expat.ErrorString(error.code)}", place=place) from None
 
     def _refuse_tag(self, element: Element) -> NoReturn:
         parent = self.open[-1].tag
@@ -92,3 +107,8 @@ class Document:
         where = f" in <{parent}>" if parent else ""
         hint = did_you_mean(element.tag, allowed)
         self.refuse(element, f"expected {listed}{where}, not <{element.tag}>", hint)
+
+
+def _is_text(block: bytes, at: int) -> bool:
+    """Whether a character of UTF-8 starts there."""
+    return block[at : at + 4].decode(errors="replace")[:1] not in ("\0", "\ufffd")

@@ -15,7 +15,7 @@ from grmkit.fst.formats.att_spelling import REAL
 from grmkit.fst.formats.binary import reading
 from grmkit.fst.formats.descriptions import semiring_described
 from grmkit.fst.formats.labels import CharacterType
-from grmkit.fst.formats.trailer import NO_TRAILER, Trailer
+from grmkit.fst.formats.trailer import NO_TRAILER, Trailer, refuse_newer
 from grmkit.fst.formats.weight_text import parse_weight
 from grmkit.fst.formats.xml_events import Document, Element
 from grmkit.fst.formats.xml_terms import (
@@ -101,6 +101,8 @@ class _Reader:
         if (kind := attributes.get("type", "transducer")) not in ("acceptor", "transducer"):
             self._refuse(element, f"the type is {quote(kind)}, not `acceptor` or `transducer`")
         self._is_acceptor = kind == "acceptor"
+        if "grmkit-version" in attributes:
+            refuse_newer(self._attribute(element, "grmkit-version"))
         trailer = Trailer.from_json(attributes.get("grmkit", "{}"))
         if trailer is None:
             self._refuse(element, "the `grmkit` attribute cannot be read")

@@ -17,7 +17,7 @@ from xml.sax.saxutils import escape, quoteattr
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst.formats.descriptions import describe_semiring
 from grmkit.fst.formats.labels import SIDES
-from grmkit.fst.formats.trailer import Trailer
+from grmkit.fst.formats.trailer import VERSION, Trailer
 from grmkit.fst.formats.weight_text import spell_weight
 from grmkit.fst.formats.xml_terms import BLANKS, SEMIRING_NAMES, SEMIRINGS_NAMED, special_labels
 from grmkit.fst.machine import Fst
@@ -45,9 +45,9 @@ def _lines(fst: Fst) -> Iterator[str]:
         trailer = trailer._replace(semiring=described)
     kind = "acceptor" if fst.is_acceptor else "transducer"
     initial = "" if fst.start is None else f' initial="{fst.start}"'
-    ours = quoteattr(trailer.to_json())
+    ours = f'grmkit-version="{VERSION}" grmkit={quoteattr(trailer.to_json())}'
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
-    yield f'<fsa type="{kind}" semiring="{theirs}"{initial} grmkit={ours}>\n'
+    yield f'<fsa type="{kind}" semiring="{theirs}"{initial} {ours}>\n'
     for side in SIDES[:1] if fst.is_acceptor else SIDES:
         yield from _alphabet(fst, side)
     yield from _states(fst)

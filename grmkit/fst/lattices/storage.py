@@ -11,6 +11,7 @@ from grmkit.errors import FormatError, InvalidArgument, Place
 from grmkit.fst import SymbolTable, formats
 from grmkit.fst.formats import kaldi_reader, kaldi_writer, slf_reader, slf_writer
 from grmkit.fst.formats.binary import reading
+from grmkit.fst.formats.columns import as_plain_text
 from grmkit.fst.formats.foreign import refuse_foreign
 from grmkit.fst.formats.lattice_kinds import HEAD, lattice_format, refuse_binary_archive
 from grmkit.fst.lattices.lattice import Lattice
@@ -86,7 +87,7 @@ def save_lattices(
                 text = slf_writer.slf_text(lattice)
             else:
                 text = kaldi_writer.entry_text(key, lattice, words, compact=format == "kaldi")
-            stream.write(text.encode())
+            stream.write(as_plain_text(text.encode()))
 
 
 def format_for(lattice: Lattice, path: files.PathName) -> str:

@@ -3,26 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
-from grmkit import _core
-from grmkit.errors import BudgetExceeded
 from grmkit.fst.lattices.lattice import Fields, Lattice
 
-_BYTES_FOR_A_LINK = 256  # with the copies that are made on the way
+
+class Nest:
+    """A lattice and those that its nodes call. Its size is known before anything is copied.
+
+    Forty lattices that each call the one before twice come to a million million links.
+    """
+
+    def __init__(self, outer: Lattice, inner: Mapping[int, Nest]):
+        self.outer, self.inner = outer, inner
+        self.size: int = outer.num_nodes + outer.num_links + sum(n.size for n in inner.values())
+
+    @cached_property
+    def whole(self) -> Lattice:
+        """Ask the inner ones first, and this does not recurse."""
+        inner = {node: nest.whole for node, nest in self.inner.items()}
+        return _substituted(self.outer, inner) if inner else self.outer
 
 
-def substituted(outer: Lattice, inner: Mapping[int, Lattice]) -> Lattice:
+def _substituted(outer: Lattice, inner: Mapping[int, Lattice]) -> Lattice:
     """`outer`, in which each of these nodes is entered at a lattice's start and left at its end.
 
     Times and the other fields of nodes are lost, since a sub-lattice has none of its own place.
     """
-    num_links = outer.num_links + sum(part.num_links for part in inner.values())
-    if num_links * _BYTES_FOR_A_LINK > _core.memory_limit():
-        raise BudgetExceeded(f"the sub-lattices come to {num_links} links, past the memory limit")
+    distinct = dict.fromkeys(inner.values())
     words = outer.words.extended(
-        word for part in set(inner.values()) for word, label in part.words.items() if label
+        word for part in distinct for word, label in part.words.items() if label
     )
     entries, exits = np.arange(outer.num_nodes), np.arange(outer.num_nodes)
     sources, targets, labels, first = [], [], [], outer.num_nodes

@@ -221,3 +221,17 @@ def test_what_text_cannot_spell_is_refused(tmp_path):
 def test_what_text_cannot_keep_is_warned_of(tmp_path, fst, lost):
     with pytest.warns(gk.GrmkitWarning, match=lost):
         fst.save(tmp_path / "m.att")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16-le"])
+def test_a_named_encoding_is_applied_once(encoding):
+    data = "0 1 café\n1\n".encode(encoding)
+    with pytest.raises(gk.FormatError, match="--encoding"):
+        formats.read_att(data, "m")
+    with gk.file_encoding(encoding, "m"):
+        assert formats.read_att(data, "m").apply("café") == "café"
+
+
+def test_the_marker_is_found_after_any_number_of_blank_lines():
+    fst = formats.read_att(b"\n" * 2000 + b"0 1 7 7\n1\n0 0 <eps> <eps> Infinity\n", "m")
+    assert (fst.apply("7"), fst.num_arcs) == ("7", 1)

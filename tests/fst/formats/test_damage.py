@@ -92,3 +92,11 @@ def test_mangled_text():
             parts[rng.randrange(len(parts))] = rng.choice(pieces)
         with contextlib.suppress(gk.FormatError):
             assert_sound(formats.read_att(b"".join(parts), "m"))
+
+
+@pytest.mark.parametrize("generated", [rb'{"\ud800": 983040}', b'{"a": 983040, "b": 983040}'])
+def test_generated_labels_that_no_writer_gives(generated):
+    text = b'{"generated": %s}' % generated
+    trailer = b"\x89grmkit\n" + struct.pack("<ii", 1, len(text)) + text
+    with pytest.raises(gk.FormatError, match="the trailer after the arcs cannot be read"):
+        formats.from_bytes(formats.to_bytes(gk.fst.text("a")) + trailer)

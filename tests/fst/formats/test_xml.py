@@ -154,8 +154,8 @@ def test_without_an_alphabet_a_label_is_its_index_plus_one(parse):
         ("</fsa>", "", "17:1: bad XML: no element found"),
         ("coffee", "&coffee;", "8:36: bad XML: undefined entity"),
         ("<fsa ", "<lexicon ", "2:1: expected <fsa>, not <lexicon>"),
-        ("UTF-8", "klingon", r"1:\d+: cannot decode"),
-        ("UTF-8", "Shift_JIS", r"1:\d+: cannot decode"),
+        ("UTF-8", "klingon", "1: cannot decode"),
+        ("<fsa ", '<!DOCTYPE fsa [<!ATTLIST arc target CDATA "2">]><fsa ', r"2:\d+: the default"),
         (
             "<fsa ",
             '<!DOCTYPE fsa [<!ENTITY x "y">]><fsa ',
@@ -179,6 +179,27 @@ def test_a_fault_is_placed(parse, old, new, message):
 def test_a_likely_mistake_is_warned_of(parse, old, new, message):
     with pytest.warns(gk.GrmkitWarning, match=message):
         parse(COFFEE.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("declared", "encoding"),
+    [
+        *(("UTF-8", each) for each in ("utf-8-sig", "utf-16", "utf-32", "utf-16-le", "utf-16-be")),
+        *((each, each) for each in ("ISO-8859-1", "EUC-JP", "UTF-16")),
+        ("UTF-16", "utf-8"),
+    ],
+)
+def test_encodings(path, declared, encoding):
+    path.write_bytes(COFFEE.replace("UTF-8", declared).encode(encoding))
+    assert gk.load(path).input_type.symbol(1) == "café"
+
+
+def test_a_code_page_that_is_not_declared(path):
+    path.write_bytes(b"\n\n" + COFFEE.encode("cp1252"))
+    with pytest.raises(gk.FormatError, match=r"(?s)m\.xml:7: byte 0xE9 .*--encoding"):
+        gk.load(path)
+    with gk.file_encoding("cp1252"):
+        assert gk.load(path).input_type.symbol(1) == "café"
 
 
 @pytest.mark.filterwarnings("ignore::grmkit.errors.GrmkitWarning")

@@ -8,7 +8,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,6 +15,7 @@
 
 #include "fst/core/formats/bytes.h"
 #include "fst/core/fst.h"
+#include "fst/core/id_table.h"
 
 namespace grmkit::formats {
 
@@ -97,15 +97,13 @@ class Body {
     return in.take(in.checked_count(count, item_size, items) * item_size);
   }
 
+  /// The states have been found to fit the bytes.
   void set_counts(const Header& header, std::size_t most_arcs) {
     if (header.num_arcs < 0 || std::cmp_greater(header.num_arcs, most_arcs)) {
       ByteReader::refuse("it claims " + std::to_string(header.num_arcs) +
                          " arcs, but has room for " + std::to_string(most_arcs));
     }
-    if (header.num_states < 0 || header.num_states >= std::numeric_limits<StateId>::max()) {
-      ByteReader::refuse("it claims " + std::to_string(header.num_states) + " states");
-    }
-    num_states_ = static_cast<StateId>(header.num_states);
+    num_states_ = IdTable::checked_id(static_cast<std::size_t>(header.num_states));
     num_arcs_ = static_cast<std::size_t>(header.num_arcs);
   }
 
