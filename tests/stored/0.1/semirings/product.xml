@@ -1,0 +1,16 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<fsa type="transducer" semiring="product(tropical, probability)" initial="0" grmkit-version="1" grmkit='{"input": "byte", "output": "byte", "semiring": ["product", "tropical", "probability"]}'>
+<input-alphabet>
+<symbol index="96">a</symbol>
+<symbol index="98">c</symbol>
+</input-alphabet>
+<output-alphabet>
+<symbol index="97">b</symbol>
+</output-alphabet>
+<state id="0">
+<arc target="1"><in>96</in><out>97</out><weight>0.5,0.25</weight></arc>
+</state>
+<state id="1"><final/><weight>2,3</weight>
+<arc target="1"><in>98</in></arc>
+</state>
+</fsa>
