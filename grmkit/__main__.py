@@ -1,15 +1,21 @@
 """Where the `grmkit` process starts."""
 
 import gc
+import os
+import sys
 
 
 def run() -> None:
+    if sys.getfilesystemencoding() == "ascii":
+        # In such a locale Python could not open a file that a grammar names with an accent.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
     # Collections during the imports and at the exit would be a fifth of a short command's time.
     gc.set_threshold(100_000)
     from grmkit.cli import main
 
     try:
-        main()
+        # On Windows click would expand `*`, `$` and `%` in a text or an expression.
+        main(prog_name="grmkit", windows_expand_args=False)
     finally:
         gc.freeze()
 

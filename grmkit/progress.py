@@ -6,8 +6,24 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 _PATIENCE = 1.0  # seconds
+_is_hidden = ContextVar("is_hidden", default=False)
+
+
+@contextmanager
+def hidden() -> Iterator[None]:
+    """Show no progress in this block and thread."""
+    token = _is_hidden.set(True)
+    try:
+        yield
+    finally:
+        _is_hidden.reset(token)
+
+
+def is_hidden() -> bool:
+    return _is_hidden.get()
 
 
 @contextmanager
@@ -18,7 +34,7 @@ def progress(
 
     `unit` is a plural, such as "lines", or "B" for bytes.
     """
-    if sys.stderr is None or not sys.stderr.isatty():
+    if is_hidden() or sys.stderr is None or not sys.stderr.isatty():
         yield lambda _: None
         return
     due, done, bar = time.monotonic() + _PATIENCE, 0, None

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import json
-import math
 import os
 import sys
 from collections.abc import Iterable
@@ -13,17 +11,17 @@ from typing import Any, get_args
 import click
 
 from grmkit import files
-from grmkit.cli import report
 from grmkit.cli.columns import print_columns
-from grmkit.cli.lm.options import check_one_pipe
+from grmkit.cli.console import report
 from grmkit.cli.models import (
     ModelCommand,
     Reader,
-    as_typed,
     is_expression,
     refuse_expressions,
     write,
 )
+from grmkit.cli.options import as_typed, check_one_pipe, json_option, nbest_option, read_as_option
+from grmkit.cli.results import json_line, show_iteration, show_rate
 from grmkit.compilers import shipped
 from grmkit.errors import BudgetExceeded, Error, NoMatch, Place, quote, warn
 from grmkit.fst import Fst
@@ -31,7 +29,6 @@ from grmkit.fst.training.settings import Distribution
 from grmkit.pipelines.align import (
     Alignment,
     EditCosts,
-    ErrorRate,
     Neighbour,
     align,
     alignments,
@@ -44,19 +41,28 @@ from grmkit.pipelines.align.costs import UNIT_COSTS
 from grmkit.pipelines.align.lexicons import MODEL_ENDINGS, open_lexicon
 
 
-@click.command("align", cls=ModelCommand)
+@click.command(
+    "align",
+    cls=ModelCommand,
+    examples=[
+        "grmkit align kitten sitting",
+        "grmkit align recieve words.txt --nbest 3",
+        "grmkit align --files reference.txt hypothesis.txt",
+        "grmkit align --learn pairs.tsv -o costs.tsv",
+    ],
+)
 @click.argument("a", required=False)
 @click.argument("b", required=False)
 @click.option(
     "--words/--characters", default=None, help="What to align. By default --files aligns words."
 )
 @click.option("--costs", metavar="FILE", help="A table of edits and their costs.")
-@click.option("--rules", metavar="MODEL", help="Rules that may rewrite A first, as in a .grm file.")
-@click.option("--nbest", type=click.IntRange(1), default=1, metavar="N", help="Give the N best.")
 @click.option(
-    "--model/--no-model",
-    default=None,
-    help="Whether B is a MODEL or a word list. By default its name decides.",
+    "--rewrite", "rules", metavar="MODEL", help="Rules that may rewrite A first, as in a .grm file."
+)
+@nbest_option("Give the N best.")
+@read_as_option(
+    "model", "Whether B is a text, or a MODEL or word list. By default its name decides."
 )
 @click.option("--files", "are_files", is_flag=True, help="Give the error rate of file B against A.")
 @click.option("--show", is_flag=True, help="With --files, also align each line that differs.")
@@ -68,7 +74,7 @@ from grmkit.pipelines.align.lexicons import MODEL_ENDINGS, open_lexicon
 )
 @click.option("--transducer", is_flag=True, help="Write the edit transducer for A and B.")
 @click.option("-o", "--output", metavar="OUT", help="Where --learn and --transducer write.")
-@click.option("--json", "as_json", is_flag=True, help="Give the results as JSON lines.")
+@json_option("Give the results as JSON lines.")
 def command(
     a: str | None,
     b: str | None,
@@ -77,7 +83,7 @@ def command(
     costs: str | None,
     rules: str | None,
     nbest: int,
-    model: bool | None,
+    read_as: str | None,
     are_files: bool,
     show: bool,
     learn: str | None,
@@ -91,16 +97,10 @@ def command(
     Under the two texts, S marks a substitution, I an insertion and D a deletion. Each costs 1,
     unless --costs says otherwise. With a MODEL for B, its nearest string is found; if A is - too,
     that is printed for each line of standard input.
-
-    \b
-    Examples:
-      grmkit align kitten sitting
-      grmkit align recieve words.txt --nbest 3
-      grmkit align --files reference.txt hypothesis.txt
-      grmkit align --learn typos.tsv -o costs.tsv
     """
-    given = {"--files": are_files, "--learn": learn, "--transducer": transducer, "--model": model}
-    given |= {"--rules": rules, "--nbest": nbest > 1, "--costs": costs, "--json": as_json}
+    given = {"--files": are_files, "--learn": learn, "--transducer": transducer}
+    given |= {"--read-as model": read_as == "model"}
+    given |= {"--rewrite": rules, "--nbest": nbest > 1, "--costs": costs, "--json": as_json}
     given |= {"--show": show, "--distribution": distribution}
     _check_usage([name for name, value in given.items() if value], a, b, output)
     words = are_files if words is None else words
@@ -110,7 +110,7 @@ def command(
     assert a is not None
     assert b is not None
     table = UNIT_COSTS if costs is None else EditCosts.load(costs)
-    is_plain = are_files or transducer or model is False
+    is_plain = are_files or transducer or read_as == "text"
     refuse_expressions([a, b] if is_plain else [a])
     if are_files:
         check_one_pipe(a, b, costs)
@@ -121,7 +121,7 @@ def command(
         write(edit, output or "-", None)
         return
 
-    has_model = model or (model is None and _looks_like_a_model(a, b))
+    has_model = read_as == "model" if read_as else _looks_like_a_model(a, b)
     check_one_pipe(*((a, b) if has_model else ()), costs, rules)
     machines = _machines(reader, b if has_model else None, rules)
     options: dict[str, Any] = {"words": words, "costs": table, "rules": machines.get("rules")}
@@ -135,9 +135,17 @@ def command(
 
 # What each option that sets the task cannot be combined with.
 _CLASHES = {
-    "--learn": ("--files", "--transducer", "--model", "--rules", "--nbest", "--costs", "--json"),
-    "--files": ("--transducer", "--model", "--rules", "--nbest"),
-    "--transducer": ("--model", "--rules", "--nbest", "--json"),
+    "--learn": (
+        "--files",
+        "--transducer",
+        "--read-as model",
+        "--rewrite",
+        "--nbest",
+        "--costs",
+        "--json",
+    ),
+    "--files": ("--transducer", "--read-as model", "--rewrite", "--nbest"),
+    "--transducer": ("--read-as model", "--rewrite", "--nbest", "--json"),
 }
 
 
@@ -168,9 +176,9 @@ def _looks_like_a_model(a: str, b: str) -> bool:
     elif b_exists or (is_named_so and os.path.isfile(shipped.folder() / b)):  # noqa: PTH113
         if is_named_so or a == "-":
             return True
-        warn(f"the name {quote(b)} is aligned as a text", hint="--model reads that file")
+        warn(f"the name {quote(b)} is aligned as a text", hint="`--read-as model` reads that file")
     elif is_named_so and " " not in b:
-        hint = "--no-model says that this is meant"
+        hint = "`--read-as text` says that this is meant"
         warn(f"there is no file {quote(b)}, so its name is aligned as a text", hint=hint)
     return False
 
@@ -181,7 +189,7 @@ def _machines(reader: Reader, model: str | None, rules: str | None) -> dict[str,
     given = {"rules": rules, "model": model if listed is None else None}
     named = {name: argument for name, argument in given.items() if argument is not None}
     if not named and reader.rules:
-        raise click.UsageError("--rule picks an export of a MODEL, or of the file of --rules.")
+        raise click.UsageError("--rule picks an export of a MODEL, or of the file of --rewrite.")
     found = dict(zip(named, reader.machines([*named.values()]), strict=True)) if named else {}
     return found if listed is None else found | {"model": listed}
 
@@ -189,7 +197,7 @@ def _machines(reader: Reader, model: str | None, rules: str | None) -> dict[str,
 def _show(results: Iterable[Alignment | Neighbour], as_json: bool) -> None:
     for number, result in enumerate(results):
         if as_json:
-            print(json.dumps(result._asdict(), ensure_ascii=False))
+            print(json_line(result._asdict()))
             continue
         if number:
             print()
@@ -211,7 +219,7 @@ def _correct_lines(correct: partial[list[Neighbour]], as_json: bool) -> None:
             raise error.at(Place("<stdin>", number)) from None
         answer = {"input": line, "results": [each._asdict() for each in found]}
         texts = "\t".join(each.text for each in found)
-        print(json.dumps(answer, ensure_ascii=False) if as_json else texts, flush=True)
+        print(json_line(answer) if as_json else texts, flush=True)
     sys.exit(status)
 
 
@@ -234,25 +242,12 @@ def _show_if_wrong(line: int, alignment: Alignment, as_json: bool) -> None:
     if all(a == b for a, b in alignment.pairs):
         return
     if as_json:
-        print(json.dumps({"line": line} | alignment._asdict(), ensure_ascii=False))
+        print(json_line({"line": line} | alignment._asdict()))
         return
     print(f"line {line}")
     print_columns(alignment.pairs)
     print()
 
 
-def show_rate(rate: ErrorRate, *, words: bool, as_json: bool) -> None:
-    if as_json:
-        totals = {"rate": rate.rate if rate.rate < math.inf else None, "errors": rate.errors}
-        print(json.dumps(totals | rate._asdict()))
-        return
-    name, unit = ("WER", "words") if words else ("CER", "characters")
-    print(f"{name} {rate.rate:.2%} ({rate.errors} of {rate.length} {unit})")
-    print(", ".join(f"{kind} {getattr(rate, kind)}" for kind in ErrorRate._fields[:3]))
-    print(f"wrong lines {rate.wrong_lines} of {rate.lines}")
-
-
 def _learn(pairs: str, words: bool, distribution: Distribution, output: str) -> None:
-    from grmkit.cli.fst.train import show_iteration
-
     learn_costs(pairs, words=words, distribution=distribution, report=show_iteration).save(output)

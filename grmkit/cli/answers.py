@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
-from grmkit.cli import report
-from grmkit.cli.results import json_path
+from grmkit.cli.console import report, tell
+from grmkit.cli.results import json_failure, json_line, json_path
 from grmkit.compilers.model import Model
 from grmkit.errors import Error, NoMatch, display_width, quote
 from grmkit.fst import Path, Semiring
@@ -39,10 +39,10 @@ class Answer(NamedTuple):
     failure: Error | None = None
     trace: str | None = None
 
-    def show(self, *, flush: bool = True) -> None:
+    def show(self) -> None:
         if self.trace:
-            click.echo(self.trace, err=True)
-        print(self.line, flush=flush or bool(self.failure or self.trace))
+            tell(self.trace)
+        print(self.line, flush=bool(self.failure or self.trace))
         if self.failure:
             report("error", self.failure)
 
@@ -89,19 +89,15 @@ class Answerer:
     def _json(
         self, text: str, paths: Sequence[Path], failure: Error | None, steps: Sequence[Step]
     ) -> str:
-        import json
-
         fields = {"input": text, "results": [json_path(self._fst.semiring, each) for each in paths]}
-        more: dict[str, object] = {}
-        if failure:
-            more |= {"error": failure.message} | ({"hint": failure.hint} if failure.hint else {})
+        more: dict[str, object] = {**json_failure(failure)}
         if steps:
             more["trace"] = [
                 {"stage": step.stage, "place": str(step.place), "output": step.output}
                 | ({"error": step.failure.message} if step.failure else {})
                 for step in steps
             ]
-        return json.dumps(fields | more, ensure_ascii=False)
+        return json_line(fields | more)
 
 
 def tie_error(semiring: Semiring, paths: Sequence[Path]) -> Error | None:

@@ -5,41 +5,42 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TypeAlias
 
 import click
 
 from grmkit import files
 from grmkit.cli.answers import Answer, Answerer, Wishes
-from grmkit.cli.models import ModelCommand, Reader, as_typed, refuse_expressions
+from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
+from grmkit.cli.options import as_typed, json_option, nbest_option
 from grmkit.cli.parses import ParseAnswerer, needs_machine
-from grmkit.cli.workers import worker_options
+from grmkit.cli.workers import Line, rounds_of_lines, worker_options
 from grmkit.errors import Error, NoMatch, Place
 from grmkit.threads import Outcome, until_error
 from grmkit.watching import Watched
 from grmkit.workers import Workers
 
-_Line: TypeAlias = tuple[int, str]  # its number and its text
-
 # In characters. A batch is searched in one release of the interpreter's lock.
 _BATCH_SIZE, _LINE_OVERHEAD = 8192, 32
+_FEW_LINES = 8  # take less time than starting threads does
+_SHARES = 4  # for each thread, since some take longer than others
 
 
-@click.command("apply", cls=ModelCommand)
+@click.command(
+    "apply",
+    cls=ModelCommand,
+    examples=[
+        "grmkit apply normalize.grm 'It costs $4.50.'",
+        'echo inpossible | grmkit apply -e \'"n" -> "m" || _ /[pb]/\'',
+    ],
+)
 @click.argument("model")
 @click.argument("texts", metavar="[TEXT]...", nargs=-1)
-@click.option(
-    "--nbest",
-    type=click.IntRange(1),
-    default=1,
-    metavar="N",
-    help="Give N distinct outputs, with tabs between.",
-)
+@nbest_option("Give N distinct outputs, with tabs between.")
 @click.option(
     "--parses", type=click.IntRange(1), metavar="N", help="Give a CFG's N best parse trees."
 )
 @click.option("--inverse", is_flag=True, help="Run from output to input.")
-@click.option("--json", "as_json", is_flag=True, help="Give weights and spans too, as JSON lines.")
+@json_option("Give weights and spans too, as JSON lines.")
 @click.option("--trace", is_flag=True, help="Show the string after each stage of a cascade.")
 @click.option("--ties", is_flag=True, help="Fail where two different outputs are both best.")
 @worker_options
@@ -92,27 +93,42 @@ def _answer_all(
 ) -> bool:
     """Return whether every input had a good answer."""
     source = None if texts else files.display_name("-")
-    lines = enumerate(texts or files.read_lines("-"), 1)
-    # One thread answers each line as it arrives, since its writer may be waiting for that.
-    flush = workers.is_alone
-    batches = ([line] for line in lines) if flush else _batches(lines)
-    all_good = True
-    for answers, error in workers.map(partial(_answer, answerer, source), batches, batch_size=1):
-        for each in answers:
-            each.show(flush=flush)
-            all_good &= each.failure is None
-        if error:
-            raise error
+    rounds = [list(enumerate(texts, 1))] if texts else rounds_of_lines("-", workers)
+    work, all_good = partial(_answer, answerer, source), True
+    for lines in rounds:
+        for answers, error in _spread(work, lines, workers):
+            for each in answers:
+                each.show()
+                all_good &= each.failure is None
+            sys.stdout.flush()
+            if error:
+                raise error
     return all_good
 
 
-def _batches(lines: Iterable[_Line]) -> Iterator[list[_Line]]:
-    batch: list[_Line] = []
+def _spread(
+    work: Callable[[list[Line]], Outcome[Answer]], lines: Iterable[Line], workers: Workers
+) -> Iterator[Outcome[Answer]]:
+    limit = _BATCH_SIZE
+    if isinstance(lines, list) and workers.cluster is None:
+        if len(lines) <= _FEW_LINES:
+            return map(work, _batches(lines, 0))
+        # No more lines come until these are done, so each thread needs its share of them.
+        limit = min(limit, sum(map(_size, lines)) // (_SHARES * (workers.jobs or 1)))
+    return workers.map(work, _batches(lines, limit), batch_size=1)
+
+
+def _size(line: Line) -> int:
+    return len(line[1]) + _LINE_OVERHEAD
+
+
+def _batches(lines: Iterable[Line], limit: int) -> Iterator[list[Line]]:
+    batch: list[Line] = []
     size = 0
     try:
         for line in lines:
             batch.append(line)
-            if (size := size + len(line[1]) + _LINE_OVERHEAD) >= _BATCH_SIZE:
+            if (size := size + _size(line)) >= limit:
                 yield batch
                 batch, size = [], 0
     except Error:
@@ -122,7 +138,7 @@ def _batches(lines: Iterable[_Line]) -> Iterator[list[_Line]]:
 
 
 def _answer(
-    answerer: Answerer | ParseAnswerer, source: str | None, batch: list[_Line]
+    answerer: Answerer | ParseAnswerer, source: str | None, batch: list[Line]
 ) -> Outcome[Answer]:
     answers, error = until_error(answerer.answers([text for _, text in batch]))
     if source:

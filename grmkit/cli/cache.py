@@ -7,7 +7,7 @@ from grmkit.cli.command import Group
 from grmkit.errors import FileError, Place
 
 
-@click.group("cache", cls=Group)
+@click.group("cache", cls=Group, examples=["grmkit cache info"])
 def command() -> None:
     """Look at the cache of compiled grammars, or empty it.
 
@@ -15,7 +15,7 @@ def command() -> None:
     """
 
 
-@command.command()
+@command.command(examples=["grmkit cache info"])
 def info() -> None:
     """Print where the cache is, and how full."""
     sizes = cache.sizes()
@@ -24,7 +24,7 @@ def info() -> None:
     print(f"size     {sum(sizes.values()) / 2**20:.1f} of at most {cache.MAX_BYTES >> 20} MiB")
 
 
-@command.command()
+@command.command(examples=["grmkit cache clear"])
 def clear() -> None:
     """Remove every entry."""
     before = cache.sizes()

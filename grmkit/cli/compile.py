@@ -5,11 +5,19 @@ from __future__ import annotations
 import click
 
 from grmkit import files
+from grmkit.cli.console import tell
 from grmkit.cli.models import ModelCommand, Reader, write, writing_options
 from grmkit.fst import formats
 
 
-@click.command("compile", cls=ModelCommand)
+@click.command(
+    "compile",
+    cls=ModelCommand,
+    examples=[
+        "grmkit compile en/cardinal.grm -o numbers.far",
+        'grmkit compile -e \'"n" -> "m" || _ /[pb]/\' -o nasal.fst',
+    ],
+)
 @click.argument("model")
 @click.option("--profile", is_flag=True, help="List the time and size of each definition.")
 @writing_options
@@ -29,7 +37,7 @@ def command(model: str, reader: Reader, profile: bool, output: str, format: str 
 
         if not (opened.grammar and opened.grammar.definitions):
             raise click.UsageError("--profile needs a .grm grammar that defines something.")
-        click.echo(table(opened.grammar.definitions), err=True)
+        tell(table(opened.grammar.definitions))
         if output == "-" and format is None:
             return
     if is_archive:

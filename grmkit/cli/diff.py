@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import json
 import sys
 
 import click
 
-from grmkit.cli import report
+from grmkit.cli.console import report
 from grmkit.cli.models import ModelCommand, Reader
-from grmkit.cli.results import json_weight
+from grmkit.cli.options import json_option
+from grmkit.cli.results import json_line, json_weight
 from grmkit.errors import BudgetExceeded, NoMatch, quote
 from grmkit.fst import Fst, Semiring, SymbolTable
 from grmkit.pipelines.diff import EFFORT, Change, Outcome, diff
@@ -17,11 +17,13 @@ from grmkit.pipelines.diff import EFFORT, Change, Outcome, diff
 _SHOWN = 400  # characters of a text
 
 
-@click.command("diff", cls=ModelCommand)
+@click.command(
+    "diff", cls=ModelCommand, examples=["grmkit diff -e '/colou?r/' -e '/colou*r/' -n 2"]
+)
 @click.argument("old")
 @click.argument("new")
 @click.option(
-    "-n", "count", type=click.IntRange(1, 10**6), default=10, metavar="N", help="Give N inputs."
+    "-n", "--count", type=click.IntRange(1, 10**6), default=10, metavar="N", help="Give N inputs."
 )
 @click.option(
     "--effort",
@@ -30,7 +32,7 @@ _SHOWN = 400  # characters of a text
     metavar="N",
     help=f"Search for N million steps, and not {EFFORT}.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print a JSON line for each input.")
+@json_option("Print a JSON line for each input.")
 def command(old: str, new: str, reader: Reader, count: int, effort: int, as_json: bool) -> None:
     """Print the shortest inputs whose best output or weight differs between OLD and NEW.
 
@@ -43,7 +45,7 @@ def command(old: str, new: str, reader: Reader, count: int, effort: int, as_json
         if before is None or after is None:
             side = "old" if after is None else "new"
             line = {"rule": name, "only": side}
-            print(json.dumps(line) if as_json else f"{prefix}only in the {side} version")
+            print(json_line(line) if as_json else f"{prefix}only in the {side} version")
             differs = True
             continue
         changes, searched = diff(before, after, count, effort=effort)
@@ -87,4 +89,4 @@ def _json(name: str | None, change: Change, semiring: Semiring) -> str:
         return {"outputs": outcome.outputs, "weight": json_weight(semiring, outcome.weight)}
 
     line = {"input": change.input, "old": fields(change.old), "new": fields(change.new)}
-    return json.dumps({"rule": name, **line} if name else line, ensure_ascii=False)
+    return json_line({"rule": name, **line} if name else line)

@@ -5,10 +5,13 @@ from __future__ import annotations
 import click
 
 from grmkit.cli.models import ModelCommand, Reader
+from grmkit.cli.options import TEXT
 from grmkit.fst.drawing import MAX_STATES, draw
 
 
-@click.command("draw", cls=ModelCommand)
+@click.command(
+    "draw", cls=ModelCommand, examples=["grmkit draw -e '/colou?r/' --input color -o colour.dot"]
+)
 @click.argument("model")
 @click.option(
     "-o",
@@ -17,7 +20,7 @@ from grmkit.fst.drawing import MAX_STATES, draw
     default="-",
     help="Write a .dot, .svg, .png or .pdf file, and not DOT to standard output.",
 )
-@click.option("--input", metavar="TEXT", help="Mark the best path for this text.")
+@click.option("--input", metavar="TEXT", type=TEXT, help="Mark the best path for this text.")
 @click.option(
     "--max-states",
     metavar="N",

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
 
 import click
 
 from grmkit.cli.models import ModelCommand, Reader
+from grmkit.cli.options import json_option
+from grmkit.cli.results import json_line
 from grmkit.compilers import ngram
 from grmkit.compilers.model import Model
 from grmkit.errors import (
@@ -22,9 +23,9 @@ from grmkit.fst.summary import summary
 _MOST_LISTED = 30  # names on a line; JSON has them all
 
 
-@click.command("info", cls=ModelCommand)
+@click.command("info", cls=ModelCommand, examples=["grmkit info weather.arpa"])
 @click.argument("model")
-@click.option("--json", "as_json", is_flag=True, help="Print a JSON line for each machine.")
+@json_option("Print a JSON line for each machine.")
 def command(model: str, reader: Reader, as_json: bool) -> None:
     """Print the size and properties of MODEL, or of each of its exports.
 
@@ -44,7 +45,7 @@ def command(model: str, reader: Reader, as_json: bool) -> None:
     for index, (name, report) in enumerate(reports.items()):
         facts = {**({"rule": name} if len(reports) > 1 else {}), **report}
         if as_json:
-            print(json.dumps(facts, ensure_ascii=False))
+            print(json_line(facts))
             continue
         if index:
             print()

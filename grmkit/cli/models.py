@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import sys
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import click
 
-from grmkit.cli.command import Command, option
-from grmkit.compilers.loading import expression_model, open_binding, open_model
+from grmkit.cli.command import Command, write_options
+from grmkit.cli.options import TEXT, as_typed, option
+from grmkit.compilers.loading import expression_model, open_binding, open_model, rule_names
 from grmkit.compilers.model import Model, Options, check_bindings
+from grmkit.errors import Error, amending_warnings
 from grmkit.fst import Fst, formats
 from grmkit.fst.numeric_semirings import SEMIRINGS
 
@@ -22,10 +24,29 @@ from grmkit.fst.numeric_semirings import SEMIRINGS
 _EXPRESSION = "\0"
 
 
-_READING_OPTIONS = [
-    option("-e", metavar="EXPR", expose_value=False, help="An expression, in place of a MODEL."),
-    option("--rule", metavar="NAME", multiple=True, help="The export or start symbol to use."),
+def _complete_rule(ctx: click.Context, _: click.Parameter, start: str) -> list[str]:
+    names: list[str] = []
+    for argument in ctx.meta["arguments"]:
+        with suppress(Error), amending_warnings(lambda _: None):
+            names += rule_names(argument)
+    return [name for name in dict.fromkeys(names) if name.startswith(start)]
+
+
+_USUAL_OPTIONS = [
+    option(
+        "-e", metavar="EXPR", type=TEXT, expose_value=False, help="An expression, in its place."
+    ),
+    option(
+        "--rule",
+        metavar="NAME",
+        type=TEXT,
+        multiple=True,
+        shell_complete=_complete_rule,
+        help="The export or start symbol to use.",
+    ),
     option("--indir", metavar="DIR", multiple=True, help="Also look here for a grammar's files."),
+]
+_RARER_OPTIONS = [
     option("--approximate", is_flag=True, help="Allow a CFG's regular approximation."),
     option("--depth", type=click.IntRange(0), metavar="N", help="Cut a CFG's nesting at depth N."),
     option("--bind", metavar="NAME=FILE", multiple=True, help="Let NAME derive a list or a MODEL."),
@@ -121,9 +142,9 @@ def _bindings(arguments: Sequence[str], options: Options) -> dict[str, Fst]:
     bindings: dict[str, Fst] = {}
     for argument in arguments:
         name, _, file = argument.partition("=")
-        if not name or file in ("", "-") or name in bindings:
+        if not name or file in ("", "-") or as_typed(name) in bindings:
             raise click.UsageError(f"--bind takes NAME=FILE, once for each NAME, not {argument!r}.")
-        bindings[name] = open_binding(*_file_and_rule(file), options)
+        bindings[as_typed(name)] = open_binding(*_file_and_rule(file), options)
     return bindings
 
 
@@ -132,39 +153,24 @@ class ModelCommand(Command):
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        self.params += _READING_OPTIONS
+        self.params += _USUAL_OPTIONS + _RARER_OPTIONS
 
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        options = {
-            name: each
-            for each in self.params
-            if isinstance(each, click.Option)
-            for name in each.opts + each.secondary_opts
-        }
-        marked: list[str] = []
-        remaining = iter(args)
-        for argument in remaining:
-            name, equals, value = argument.partition("=")
-            known = options.get(name.replace("_", "-"))
-            if argument == "--":
-                marked += [argument, *remaining]
-            elif argument.startswith("-e"):
-                expression = argument.removeprefix("-e") or next(remaining, None)
-                marked.append(argument if expression is None else _EXPRESSION + expression)
-            elif known is None:
-                marked.append(argument)
-            elif known.is_flag and value in ("true", "false"):  # as OpenFst's flags may be written
-                marked += [name.replace("_", "-")] if value == "true" else known.secondary_opts
-            else:
-                marked.append(name.replace("_", "-") + equals + value)
-                marked += [] if known.is_flag or equals else islice(remaining, 1)
-        try:
-            return super().parse_args(ctx, marked)
-        except click.NoSuchOption as error:
-            if error.option_name.startswith("--"):
-                raise
-            hint = "An argument that starts with - goes after --."
-            raise click.UsageError(f"{error.message} {hint}", ctx) from None
+    def take(self, remaining: deque[str], options: dict[str, click.Option]) -> list[str]:
+        if remaining[0].startswith("-e") and (len(remaining) > 1 or remaining[0] != "-e"):
+            return [_EXPRESSION + (remaining.popleft().removeprefix("-e") or remaining.popleft())]
+        return super().take(remaining, options)
+
+    def format_shared_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """The rarer ones would bury a command's own, so only `compile` describes them."""
+        described = _USUAL_OPTIONS + _RARER_OPTIONS * (self.name == "compile")
+        write_options("Reading a MODEL", described, ctx, formatter)
+        if names := ", ".join(each.opts[0] for each in _RARER_OPTIONS if each not in described):
+            import textwrap
+
+            text = f"Also {names}: see `grmkit compile --help`."
+            for line in textwrap.wrap(text, formatter.width - 2, break_on_hyphens=False):
+                formatter.write(f"  {line}\n")
+        super().format_shared_options(ctx, formatter)
 
     def prepare(self, ctx: click.Context) -> None:
         take = ctx.params.pop
@@ -184,13 +190,6 @@ class ModelCommand(Command):
             cache=not take("no_cache"),
         )
         ctx.params["reader"] = Reader(take("rule"), options, take("bind")).bound()
-
-
-def as_typed(argument: str) -> str:
-    """Text from the command line, taken as UTF-8 where the locale could make nothing of it."""
-    with suppress(UnicodeError):
-        return argument.encode(errors="surrogateescape").decode()
-    return argument
 
 
 def is_expression(argument: str) -> bool:

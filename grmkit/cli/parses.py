@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from grmkit.cli.answers import Answer, Wishes, tie_error
-from grmkit.cli.results import json_path
+from grmkit.cli.results import json_failure, json_line, json_path
 from grmkit.compilers.model import Options
 from grmkit.errors import Error, NoMatch
 from grmkit.fst import Path, Semiring
@@ -57,8 +57,7 @@ class ParseAnswerer:
         if found and not (self._parses or self._semiring.idempotent):
             found = [found[0]._replace(weight=cfg.total_weight(text))]
         results = ", ".join(json_parse(self._semiring, each) for each in found)
-        errors = {"error": failure.message} if failure else {}
-        errors |= {"hint": failure.hint} if failure and failure.hint else {}
+        errors = json_failure(failure)
         return Answer(_object({"input": text}, f'"results": [{results}]', errors), failure)
 
 
@@ -68,9 +67,7 @@ def json_parse(semiring: Semiring, parse: Parse, **first: str) -> str:
     return _object(fields, f'"tree": {parse.tree.to_json()}')
 
 
-def _object(*parts: object) -> str:
+def _object(*parts: str | Mapping[str, object]) -> str:
     """One JSON object of dicts, and of members in text: a tree may be too deep for `json`."""
-    import json
-
-    members = (x if isinstance(x, str) else json.dumps(x, ensure_ascii=False)[1:-1] for x in parts)
+    members = (x if isinstance(x, str) else json_line(x)[1:-1] for x in parts)
     return f"{{{', '.join(filter(None, members))}}}"

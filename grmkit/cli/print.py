@@ -9,7 +9,7 @@ from grmkit.cli.models import ModelCommand, Reader
 from grmkit.fst import formats
 
 
-@click.command("print", cls=ModelCommand)
+@click.command("print", cls=ModelCommand, examples=['grmkit print -e \'"ab" : "x"\''])
 @click.argument("model")
 @click.option("--numeric", is_flag=True, help="Print labels as numbers, even those of a table.")
 def command(model: str, reader: Reader, numeric: bool) -> None:

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import TypeAlias
 
 from grmkit import cache
-from grmkit.cli import report
+from grmkit.cli.console import report, tell
 from grmkit.errors import Error
 from grmkit.watching import Watched
 
@@ -20,7 +20,7 @@ _HISTORY = 1000  # lines
 def run_prompt(load: Callable[[Watched], Responder]) -> None:
     """Answer each line, with a model that `load` makes anew once one of its files has changed."""
     respond = load(watched := Watched())
-    print("Type an input. Ctrl-D leaves.", file=sys.stderr)
+    tell("Type an input. Ctrl-D leaves.")
     with _history():
         while True:
             try:
@@ -42,7 +42,7 @@ def run_prompt(load: Callable[[Watched], Responder]) -> None:
 def _reloaded(
     load: Callable[[Watched], Responder], previous: Responder, changed: object
 ) -> tuple[Responder, Watched]:
-    print(f"{changed} has changed: reloading", file=sys.stderr)
+    tell(f"{changed} has changed: reloading")
     watched = Watched()
     try:
         return load(watched), watched

@@ -1,11 +1,19 @@
-"""How commands spell paths and weights in JSON."""
+"""How the results that several commands have are printed."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
+from grmkit.cli.console import show_progress
+from grmkit.errors import Error
 from grmkit.fst import Path, Semiring
 from grmkit.fst.semiring import Weight
+
+if TYPE_CHECKING:
+    from grmkit.fst.training import Iteration
+    from grmkit.pipelines.align import ErrorRate
 
 
 def json_weight(semiring: Semiring, weight: Weight) -> object:
@@ -23,3 +31,33 @@ def json_weight(semiring: Semiring, weight: Weight) -> object:
 def json_path(semiring: Semiring, path: Path) -> dict[str, object]:
     spans = [span._asdict() for span in path.spans]
     return {"output": path.output, "weight": json_weight(semiring, path.weight), "spans": spans}
+
+
+def json_failure(failure: Error | None) -> dict[str, str]:
+    if failure is None:
+        return {}
+    return {"error": failure.message} | ({"hint": failure.hint} if failure.hint else {})
+
+
+def json_line(fields: Mapping[str, object]) -> str:
+    import json
+
+    return json.dumps(fields, ensure_ascii=False)
+
+
+def show_iteration(iteration: Iteration) -> None:
+    number, log_likelihood, log_prior, restart = iteration
+    run = f"restart {restart}, " if restart else ""
+    smoothed = f", with smoothing {log_likelihood + log_prior:.4f}" if log_prior else ""
+    show_progress(f"{run}iteration {number}: log-likelihood {log_likelihood:.4f}{smoothed}")
+
+
+def show_rate(rate: ErrorRate, *, words: bool, as_json: bool) -> None:
+    if as_json:
+        totals = {"rate": rate.rate if rate.rate < math.inf else None, "errors": rate.errors}
+        print(json_line(totals | rate._asdict()))
+        return
+    name, unit = ("WER", "words") if words else ("CER", "characters")
+    print(f"{name} {rate.rate:.2%} ({rate.errors} of {rate.length} {unit})")
+    print(", ".join(f"{kind} {getattr(rate, kind)}" for kind in rate._fields[:3]))
+    print(f"wrong lines {rate.wrong_lines} of {rate.lines}")

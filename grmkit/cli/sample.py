@@ -5,8 +5,9 @@ from __future__ import annotations
 import click
 
 from grmkit.cli.models import ModelCommand, Reader
+from grmkit.cli.options import json_option
 from grmkit.cli.parses import json_parse
-from grmkit.cli.results import json_path
+from grmkit.cli.results import json_line, json_path
 from grmkit.compilers.ngram import machine_to_sample
 from grmkit.fst import Fst, Path
 from grmkit.fst.enumeration import paths_of, text_of
@@ -14,9 +15,17 @@ from grmkit.fst.numeric_semirings import as_semiring
 from grmkit.fst.sampling import MAX_LENGTH, random_walks
 
 
-@click.command("sample", cls=ModelCommand)
+@click.command("sample", cls=ModelCommand, examples=["grmkit sample commands.pcfg -n 5 --seed 1"])
 @click.argument("model")
-@click.option("-n", type=click.IntRange(0), default=1, metavar="N", help="The number of paths.")
+@click.option(
+    "-n",
+    "--count",
+    "n",
+    type=click.IntRange(0),
+    default=1,
+    metavar="N",
+    help="The number of paths.",
+)
 @click.option("--seed", type=int, metavar="S", help="Give the same paths on every run.")
 @click.option("--uniform", is_flag=True, help="Take a state's arcs equally often.")
 @click.option(
@@ -26,7 +35,7 @@ from grmkit.fst.sampling import MAX_LENGTH, random_walks
     metavar="N",
     help=f"The most arcs on a path, or words of a CFG: {MAX_LENGTH} by default.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, with weights and spans.")
+@json_option("Print JSON, with weights and spans.")
 def command(
     model: str,
     reader: Reader,
@@ -65,6 +74,4 @@ def _line(read: str, written: str) -> str:
 
 
 def _json(fst: Fst, path: Path) -> str:
-    import json
-
-    return json.dumps({"input": path.input, **json_path(fst.semiring, path)}, ensure_ascii=False)
+    return json_line({"input": path.input, **json_path(fst.semiring, path)})

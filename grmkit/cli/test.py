@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -10,14 +11,15 @@ from pathlib import Path
 import click
 
 from grmkit import files
-from grmkit.cli import report
+from grmkit.cli.console import report
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
 from grmkit.compilers.grm import compile_grammar
 from grmkit.compilers.grm.testing import Test, read_cases
+from grmkit.compilers.loading import located
 from grmkit.errors import Error, InvalidArgument, NoMatch, Place, warn
 
 
-@click.command("test", cls=ModelCommand)
+@click.command("test", cls=ModelCommand, examples=["grmkit test en/cardinal.grm"])
 @click.argument("grammars", metavar="GRAMMAR...", nargs=-1, required=True)
 @click.option(
     "--cases",
@@ -74,7 +76,8 @@ def _files(arguments: Sequence[str]) -> Iterator[str]:
 
 
 def _lines(path: str, reader: Reader, needs_tests: bool) -> Sequence[Test]:
-    name, options = files.display_name(path), reader.options
+    path, options = os.fspath(located(path)), reader.options
+    name = files.display_name(path)
     if files.ending(path) not in (".grm", ""):
         hint = "`--cases FILE` tests any model"
         raise InvalidArgument("only a `.grm` grammar has tests", place=Place(name), hint=hint)

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial, wraps
-from typing import Any
+from itertools import chain, count
+from typing import Any, TypeAlias
 
 import click
 
+from grmkit import files
+from grmkit.threads import usable_cores
 from grmkit.workers import Workers
 
+Line: TypeAlias = tuple[int, str]  # its number and its text
+
 _jobs = partial(
-    click.option, "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Use N threads."
+    click.option,
+    "--jobs",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Use N threads, and not one for each core.",
 )
-jobs_option = _jobs(default=1)
+jobs_option = _jobs(default=usable_cores)
 
 
 def worker_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -23,6 +32,19 @@ def worker_options(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler, or `local`.")
     @wraps(command)
     def with_workers(jobs: int | None, cluster: str | None, **others: Any) -> None:
+        jobs = usable_cores() if jobs is None and cluster is None else jobs
         command(workers=Workers(jobs, cluster), **others)
 
     return with_workers
+
+
+def rounds_of_lines(path: str, workers: Workers) -> Iterator[Iterable[Line]]:
+    """The lines of a file, in rounds that each have to be answered before the next is asked for.
+
+    Workers read ahead, and whoever writes to a pipe may be waiting for an answer. So there a round
+    is a list of the lines that have arrived. Otherwise one round has them all.
+    """
+    numbers = count(1)
+    rounds = ([(next(numbers), text) for text in each] for each in files.read_arrivals(path))
+    is_one_round = workers.cluster is not None or files.is_on_disk(path)
+    return iter([chain.from_iterable(rounds)]) if is_one_round else rounds

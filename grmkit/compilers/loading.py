@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -19,12 +19,14 @@ from grmkit.fst.formats.binary import reading
 from grmkit.fst.formats.foreign import refuse_foreign
 from grmkit.fst.formats.header import MAGIC
 from grmkit.fst.formats.lattice_kinds import lattice_format, refuse_binary_archive
+from grmkit.watching import Watched
 
 _HEAD = 1 << 16  # bytes to look at, since an ARPA file may open with any text
 _ARPA = re.compile(r"^[ \t]*\\data\\", re.MULTILINE)
 _NGRAMS = (b"\x89gklm", b"mmap lm http")  # how a compact model starts, and one of KenLM
 _XML = re.compile(r"\s*+(?:<[?!][^>]*+>\s*+)*+<fsa[\s>/]")
 _SPEECH = re.compile(r"\s*+(?:#JSGF|#ABNF|(?:<[?!][^>]*+>\s*+)*+<grammar[\s>/])")
+_EXPORT = re.compile(r"(?:^|;)[ \t]*export\s+(\w+)", re.MULTILINE)
 _ATT = re.compile(r"\s*\d+(\s|$)")
 
 
@@ -85,7 +87,7 @@ def load(
 
 
 def open_model(path: files.PathName, options: Options) -> Model:
-    path = _located(path, options)
+    path = located(path, options.watched)
     name = files.display_name(path)
     if options.mmap and not bytes(files.map_bytes(path)[:16]).startswith(_NGRAMS):
         fst = formats.map_file(path, token_type=options.token_type)
@@ -97,19 +99,31 @@ def open_model(path: files.PathName, options: Options) -> Model:
         return _reader(files.ending(path), head, name)(stream, name, options)
 
 
-def _located(path: files.PathName, options: Options) -> files.PathName:
+def rule_names(path: str) -> Collection[str]:
+    """What a rule can be in the model at `path`, where that is known without compiling it."""
+    found, ending = located(path), files.ending(path)
+    if not files.is_on_disk(found):
+        return ()
+    if ending == ".grm":
+        return _EXPORT.findall(files.read_text(found))
+    has_rules = ending == ".far" or _SOURCES.get(ending) is _read_cfg
+    return open_model(found, Options()).rules if has_rules else ()
+
+
+def located(path: files.PathName, watched: Watched | None = None) -> files.PathName:
     """`path`, or if there is no such file, the shipped grammar of that name."""
-    if options.watched.add(Path(path)):
+    watched = watched or Watched()
+    if watched.add(Path(path)):
         return path
     included = shipped.folder() / path
-    return included if options.watched.add(included) else path
+    return included if watched.add(included) else path
 
 
 def open_binding(path: files.PathName, rule: str | None, options: Options) -> Fst:
     """The machine of a model; or of a list of phrases, which is a `.tsv` or any other text."""
     from grmkit.compilers.cfg.slots import read_list
 
-    path = _located(path, options)
+    path = located(path, options.watched)
     name, ending = files.display_name(path), files.ending(path)
     with files.open_binary(path) as opened:
         head, stream = files.peek(opened, _HEAD, name)

@@ -7,6 +7,7 @@ from grmkit.files.folders import write_folder as write_folder
 from grmkit.files.names import PathName as PathName
 from grmkit.files.names import display_name as display_name
 from grmkit.files.names import ending as ending
+from grmkit.files.names import is_on_disk as is_on_disk
 from grmkit.files.names import shipped_folder as shipped_folder
 from grmkit.files.streams import map_bytes as map_bytes
 from grmkit.files.streams import open_binary as open_binary
@@ -14,6 +15,7 @@ from grmkit.files.streams import peek as peek
 from grmkit.files.streams import read_bytes as read_bytes
 from grmkit.files.streams import read_large as read_large
 from grmkit.files.text import decode_text as decode_text
+from grmkit.files.text import read_arrivals as read_arrivals
 from grmkit.files.text import read_lines as read_lines
 from grmkit.files.text import read_source as read_source
 from grmkit.files.text import read_text as read_text

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import stat
+import sys
 from pathlib import Path
 from typing import TypeAlias
 
@@ -22,6 +24,15 @@ def ending(path: PathName) -> str:
     """The ending that names a file's format, in lower case: `.arpa` for `model.ARPA.gz`."""
     name = Path(Path(path).name.lower())
     return Path(name.stem).suffix if name.suffix in COMPRESSION_ENDINGS else name.suffix
+
+
+def is_on_disk(path: PathName) -> bool:
+    """Whether reading it never waits for a writer, as reading a pipe or a terminal does."""
+    try:
+        status = os.fstat(sys.stdin.fileno()) if os.fspath(path) == "-" else Path(path).stat()
+    except (OSError, ValueError):
+        return False
+    return stat.S_ISREG(status.st_mode)
 
 
 def shipped_folder() -> Path:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator
 from functools import partial
-from typing import IO
+from typing import IO, Any
 
 from grmkit.errors import FormatError, Place
 from grmkit.files.encodings import as_utf8, decode_utf8
@@ -45,31 +45,56 @@ def read_lines(path: PathName) -> Iterator[str]:
 
     A lone `\\r` is data, except in a file that has no `\\n` at all, or none in its first 2 MiB.
     """
-    name = display_name(path)
+    for lines in read_arrivals(path):
+        yield from lines
+
+
+def read_arrivals(path: PathName) -> Iterator[list[str]]:
+    """As `read_lines`, in lists of those lines that could be had without waiting."""
+    name, number = display_name(path), 1
     with open_binary(path) as stream:
-        for number, line in enumerate(_lines(as_utf8(stream, name), name), 1):
-            content = line.removesuffix(b"\n").removesuffix(b"\r")
-            if len(content) > LONGEST_LINE:
+        unfinished = bytearray()
+        for block in _with_line_feeds(as_utf8(stream, name), name):
+            first_end, end = block.find(b"\n"), block.rfind(b"\n") + 1
+            if len(unfinished) + (first_end if end else len(block)) > LONGEST_LINE:
                 raise _too_long(name, number)
-            yield decode_utf8(content, name, number)
+            if end:
+                data = b"".join([unfinished, block[:end]])
+                unfinished.clear()
+                yield from _decoded(data, name, number)
+                number += block.count(b"\n")
+            unfinished += block[end:]
+        if unfinished:
+            yield from _decoded(bytes(unfinished) + b"\n", name, number)
 
 
-def _lines(stream: IO[bytes], name: str) -> Iterator[bytes]:
-    """A line that is too long is cut off, a little past the limit."""
-    most = LONGEST_LINE + len(b"\r\n")
-    head = stream.readline(_LONG_LINE)
-    while not head.endswith(b"\n") and head.find(b"\r", 0, -1) < 0:
-        if len(head) >= most or not (more := stream.readline(min(len(head), most - len(head)))):
-            yield from [head] if head else []
-            return
-        head += more
-    if head.endswith(b"\n"):
-        yield head
-        yield from iter(partial(stream.readline, most), b"")
+def _decoded(data: bytes, name: str, first_line: int) -> Iterator[list[str]]:
+    """Whole lines. Those before a faulty one come before its error."""
+    data = data.replace(b"\r\n", b"\n")
+    try:
+        lines = decode_utf8(data, name, first_line).split("\n")[:-1]
+    except FormatError:
+        for number, line in enumerate(data.split(b"\n"), first_line):
+            yield [decode_utf8(line, name, number)]
     else:
-        # Latin-1 keeps every byte as it is, so this only finds the ends of lines.
-        lines = io.TextIOWrapper(io.BufferedReader(Rejoined(head, stream, name)), "latin-1")
-        yield from (line.encode("latin-1") for line in iter(partial(lines.readline, most), ""))
+        yield lines
+
+
+def _with_line_feeds(stream: Any, name: str) -> Iterator[bytes]:
+    """Blocks as they arrive. If it is a lone `\\r` that ends lines, `\\n` takes its place."""
+    head = stream.readline(_LONG_LINE)
+    while not head.endswith(b"\n") and head.find(b"\r", 0, -1) < 0 and len(head) <= LONGEST_LINE:
+        if not (more := stream.readline(len(head))):
+            break
+        head += more
+    if head.endswith(b"\n") or head.find(b"\r", 0, -1) < 0:
+        yield head
+        yield from iter(partial(stream.read1, BLOCK_SIZE), b"")
+    else:
+        # Latin-1 keeps every byte as it is, so this only changes the ends of lines.
+        text = io.TextIOWrapper(io.BufferedReader(Rejoined(head, stream, name)), "latin-1")
+        pieces = iter(partial(text.read, io.DEFAULT_BUFFER_SIZE), "")
+        yield from (each.encode("latin-1") for each in pieces)
 
 
 def _too_long(name: str, number: int) -> FormatError:

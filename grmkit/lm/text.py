@@ -21,6 +21,7 @@ Text: TypeAlias = files.PathName | Iterable[str | Sequence[str]]
 """A file with a sentence on each line, or sentences: each a string, or a list of words."""
 
 _BATCH = 1024  # sentences
+_NO_WORD = re.compile(r"<eps>|<phi>|#[0-9]+")
 _LINE_BREAK_OR_TAB = re.compile(r"[\t\r\n]")
 
 
@@ -36,6 +37,14 @@ def blocks(text: Text, activity: str) -> Iterator[bytes]:
 def batches(text: Text, activity: str) -> Iterator[list[str]]:
     """The sentences of each of the `blocks`."""
     return (block.decode().removesuffix("\n").split("\n") for block in blocks(text, activity))
+
+
+def read_vocabulary(path: files.PathName) -> list[str]:
+    """The first word of each line, so that a lexicon or a symbol table will do."""
+    rows = list(filter(None, map(tokens.WORD.findall, files.read_lines(path))))
+    words = [row[0] for row in rows]
+    is_symbol_table = ["<eps>", "0"] in rows
+    return [word for word in words if not (is_symbol_table and _NO_WORD.fullmatch(word))]
 
 
 def _file_blocks(path: files.PathName, activity: str) -> Iterator[bytes]:

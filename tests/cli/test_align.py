@@ -52,7 +52,7 @@ def test_costs_rules_and_nbest(grmkit):
     assert grmkit("align", "abc", "bas", "--costs", "costs.tsv").stdout.splitlines() == lines
     options = ["--costs", "costs.tsv", "--json", "--nbest", 2]
     assert costs_of(grmkit("align", "ce", "se", *options)) == [1.5, 2]
-    rules = ["--rules", "rules.grm", "--rule", "soft"]
+    rules = ["--rewrite", "rules.grm", "--rule", "soft"]
     assert costs_of(grmkit("align", "ce", "se", *options, *rules)) == [0.5, 2]
 
 
@@ -63,7 +63,7 @@ def test_forbidden_edits_are_status_1(grmkit):
 
 
 @pytest.mark.parametrize(
-    "model", [["w.txt"], ["w.tsv"], ["w", "--model"], ["-e", '"café" | "cat"']]
+    "model", [["w.txt"], ["w.tsv"], ["w", "--read-as=model"], ["-e", '"café" | "cat"']]
 )
 def test_a_model_in_the_place_of_b(grmkit, model):
     for name in ("w.txt", "w.tsv", "w"):
@@ -83,19 +83,20 @@ def test_a_list_may_have_weights(grmkit):
 def test_the_name_of_a_file_can_be_a_text(grmkit):
     Path("a.txt").write_text("x\n")
     Path("b.txt").write_text("x\n")
-    assert costs_of(grmkit("align", "txt", "b.txt", "--no-model", "--json")) == [2]
+    assert costs_of(grmkit("align", "txt", "b.txt", "--read-as=text", "--json")) == [2]
     both = grmkit("align", "a.txt", "b.txt", "--json")
     assert (costs_of(both), "use --files" in both.stderr) == ([1], True)
 
 
 @pytest.mark.parametrize(
-    ("b", "warning"), [("wrods.txt", "there is no file"), ("words", "--model reads that file")]
+    ("b", "warning"),
+    [("wrods.txt", "there is no file"), ("words", "`--read-as model` reads that file")],
 )
 def test_a_name_that_is_taken_as_a_text_is_a_warning(grmkit, b, warning):
     Path("words").write_text("cat\n")
     outcome = grmkit("align", "", b, "--json")
     assert (costs_of(outcome), warning in outcome.stderr) == ([len(b)], True)
-    assert grmkit("align", "", b, "--no-model").stderr == ""
+    assert grmkit("align", "", b, "--read-as=text").stderr == ""
 
 
 def test_a_compiled_model_from_a_pipe_or_under_any_name(grmkit):
@@ -146,9 +147,9 @@ def test_learnt_costs_are_used(grmkit):
         (["a", "--learn", "x"], "no A or B"),
         (["a", "b", "-o", "x"], "-o is for"),
         (["a", "b", "--rule", "x"], "--rule picks"),
-        (["a", "b", "--model"], "b: cannot read"),
+        (["a", "b", "--read-as=model"], "b: cannot read"),
         (["a", "b", "--costs", "none.tsv"], "none.tsv: cannot read"),
-        (["a", "", "--model"], "cannot read"),
+        (["a", "", "--read-as=model"], "cannot read"),
         (["a", "b", "--show"], "--show is for --files"),
         (["-e", "a", "b"], "-e EXPR"),
     ],

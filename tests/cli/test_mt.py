@@ -47,7 +47,7 @@ def test_scores_follow_the_translations(translate, monkeypatch):
 
 def test_lattices(translate):
     Path("words").write_text("<eps> 0\nun 1\nZork 2\nperro 3\n")
-    arguments = "--lattices", "--words", "words", "--acoustic-scale"
+    arguments = "--read-as=lattices", "--words", "words", "--acoustic-scale"
     assert translate(*arguments, 9, stdin=ARCHIVE)[:3] == (0, "a Zork\ndog\n", "")
     line = json.loads(translate(*arguments, 0, "--json", stdin=ARCHIVE).stdout.splitlines()[0])
     [best] = line["results"]
@@ -92,7 +92,7 @@ def test_letters_to_phones(grmkit):
         ("translate m --reference -", "standard input"),
         ("translate m es --lm-scale 2", "are for HTK or Kaldi lattices"),
         ("translate m gato", "comes from a file, or from standard input"),
-        ("translate m es --lattices", "es: this is neither HTK SLF nor"),
+        ("translate m es --read-as=lattices", "es: this is neither HTK SLF nor"),
     ],
 )
 def test_bad_input_leaves_nothing_behind(grmkit, translate, arguments, message):

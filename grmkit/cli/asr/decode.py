@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-import json
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from grmkit.cli import report
 from grmkit.cli.command import Command
-from grmkit.cli.lm.options import check_one_pipe
+from grmkit.cli.console import report
 from grmkit.cli.models import Reader
+from grmkit.cli.options import (
+    Decorator,
+    check_one_pipe,
+    g2p_option,
+    json_option,
+    nbest_option,
+    probabilities_option,
+    strip_stress_option,
+)
+from grmkit.cli.results import json_failure, json_line
 from grmkit.cli.workers import worker_options
 from grmkit.compilers.lexicon import Lexicon
 from grmkit.compilers.model import Options
@@ -30,15 +38,16 @@ if TYPE_CHECKING:
     from grmkit.fst.lattices import Lattice
 
 _DIGITS = 4  # of a cost
-_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 
-def _number(name: str, default: float | None, help: str, **bounds: Any) -> _Decorator:
+def _number(name: str, default: float | None, help: str, **bounds: Any) -> Decorator:
     kind = click.FloatRange(**bounds) if bounds else float
     return click.option(name, type=kind, default=default, metavar="X", help=help, show_default=True)
 
 
-@click.command("decode", cls=Command)
+@click.command(
+    "decode", cls=Command, examples=["grmkit asr decode graph scores.npy --json --frame-shift 0.02"]
+)
 @click.argument("folder", metavar="DIR")
 @click.argument("paths", metavar="SCORES...", nargs=-1, required=True)
 @_number("--beam", 16, "Drop paths this far behind the best.", min=0)
@@ -52,14 +61,8 @@ def _number(name: str, default: float | None, help: str, **bounds: Any) -> _Deco
 )
 @_number("--lm-scale", 1, "Multiply the graph's costs by this.", min=0)
 @_number("--word-penalty", 0, "Add this cost for each word.")
-@click.option(
-    "--nbest",
-    type=click.IntRange(1),
-    default=1,
-    metavar="N",
-    help="Give N distinct transcripts, with tabs between.",
-)
-@click.option("--json", "as_json", is_flag=True, help="Give costs and word times, as JSON lines.")
+@nbest_option("Give N distinct transcripts, with tabs between.")
+@json_option("Give costs and word times, as JSON lines.")
 @click.option("--names", is_flag=True, help="Start each line with the name of its utterance.")
 @_number("--frame-shift", None, "Give times in seconds, at X a frame.", min=0, min_open=True)
 @click.option("--partial", is_flag=True, help="Accept a path that does not reach the graph's end.")
@@ -71,9 +74,9 @@ def _number(name: str, default: float | None, help: str, **bounds: Any) -> _Deco
     "--bind", metavar="NAME=FILE", multiple=True, help="Let NAME derive a list or a MODEL."
 )
 @click.option("--lexicon", metavar="FILE", help="The pronunciations of new words, for --bind.")
-@click.option("--probabilities", is_flag=True, help="In the lexicon, one follows each word.")
-@click.option("--strip-stress", is_flag=True, help="Take the lexicon's AH0, AH1 and AH2 for AH.")
-@click.option("--g2p", metavar="DIR", help="Guess missing pronunciations with this model.")
+@probabilities_option
+@strip_stress_option
+@g2p_option
 @worker_options
 def command(
     folder: str,
@@ -96,10 +99,6 @@ def command(
     SCORES are .npy or .npz files of log-probabilities, with a row for each frame and a column for
     each token. Where no path reaches the end of the graph the line is empty, the reason goes to
     standard error, and the exit status is 1.
-
-    \b
-    Example:
-      grmkit asr decode graph one.npy more.npz --json --frame-shift 0.02
     """
     check_one_pipe(*paths, lexicon, settings["rescore"], settings["old"])
     if (lexicon or g2p) and not bind:
@@ -177,10 +176,8 @@ class _Answerer(NamedTuple):
     ) -> str:
         if not self.as_json:
             return f"{key_of(name)} " * self.names + "\t".join(result.text for result in results)
-        fields: dict[str, object] = {"input": name, "results": list(map(_json_result, results))}
-        if failure:
-            fields |= {"error": failure.message} | ({"hint": failure.hint} if failure.hint else {})
-        return json.dumps(fields, ensure_ascii=False)
+        fields = {"input": name, "results": list(map(_json_result, results))}
+        return json_line({**fields, **json_failure(failure)})
 
 
 def _json_result(result: Transcript) -> dict[str, object]:

@@ -10,8 +10,15 @@ from typing import Any
 
 import click
 
-from grmkit.cli.lm.options import check_one_pipe
+from grmkit.cli.console import show_progress
 from grmkit.cli.models import ModelCommand, Reader
+from grmkit.cli.options import (
+    TEXT,
+    check_one_pipe,
+    g2p_option,
+    probabilities_option,
+    strip_stress_option,
+)
 from grmkit.cli.workers import jobs_option
 from grmkit.compilers.lexicon import Lexicon
 from grmkit.fst import Fst, formats
@@ -23,14 +30,15 @@ from grmkit.pipelines.asr.layers import Stage
 from grmkit.pipelines.asr.tokens import as_tokens
 from grmkit.pipelines.asr.topologies import TOPOLOGIES
 
-_EXAMPLE = """\b
-Example:
-  grmkit asr graph --lexicon cmudict.txt --strip-stress --grammar model.arpa \\
-      --topology ctc --tokens tokens.txt -o graph
-"""
 
-
-@click.command("graph", cls=ModelCommand, epilog=_EXAMPLE)
+@click.command(
+    "graph",
+    cls=ModelCommand,
+    examples=[
+        "grmkit asr graph --lexicon lexicon.txt --grammar model.arpa -o graph",
+        'grmkit asr graph --tokens tokens.txt -e \'"yes" | "no"\' -o graph',
+    ],
+)
 @click.argument("expressions", nargs=-1, metavar="")
 @click.option("--grammar", metavar="MODEL", help="What may be said.")
 @click.option("--words", metavar="FILE", help="The symbol table of a grammar that has none.")
@@ -42,23 +50,48 @@ Example:
     help="How frames spell tokens. By default hmm with --hmms, ctc with a blank, and else none.",
 )
 @click.option("--tokens", metavar="FILE", help="The score columns. By default, the phones.")
-@click.option("--blank", metavar="TOKEN", help="The blank, if not <blk>, <blank> or <pad>.")
+@click.option(
+    "--blank", metavar="TOKEN", type=TEXT, help="The blank, if not <blk>, <blank> or <pad>."
+)
 @click.option("--hmms", metavar="FILE", help="The states of each phone in each context.")
-@click.option("--context", type=int, default=1, metavar="N", help="A token names N phones.")
-@click.option("--centre", type=int, metavar="K", help="Which of them is spoken, from 0.")
-@click.option("--independent", metavar="PHONE", multiple=True, help="This one takes no context.")
+@click.option(
+    "--context",
+    "--context-size",
+    "context",
+    type=int,
+    default=1,
+    metavar="N",
+    help="A token names N phones.",
+)
+@click.option(
+    "--centre",
+    "--central-position",
+    "centre",
+    type=int,
+    metavar="K",
+    help="Which of them is spoken, from 0.",
+)
+@click.option(
+    "--independent", metavar="PHONE", type=TEXT, multiple=True, help="This one takes no context."
+)
 @click.option("--phonology", metavar="FILE[:RULE]", help="Rules that rewrite the lexicon's phones.")
-@click.option("--probabilities", is_flag=True, help="In the lexicon, one follows each word.")
-@click.option("--strip-stress", is_flag=True, help="Take the lexicon's AH0, AH1 and AH2 for AH.")
-@click.option("--silence", metavar="PHONE", help="Allow this before and after each word.")
+@probabilities_option
+@strip_stress_option
+@click.option(
+    "--silence", metavar="PHONE", type=TEXT, help="Allow this before and after each word."
+)
 @click.option("--silence-probability", type=float, metavar="P", help="How likely it is: 0.5.")
-@click.option("--separator", metavar="TOKEN", help="This has to come between words.")
-@click.option("--g2p", metavar="DIR", help="Guess missing pronunciations with this model.")
-@click.option("--slot", "slots", metavar="NAME", multiple=True, help="Leave NAME to be bound.")
+@click.option("--separator", metavar="TOKEN", type=TEXT, help="This has to come between words.")
+@g2p_option
+@click.option(
+    "--slot", "slots", metavar="NAME", type=TEXT, multiple=True, help="Leave NAME to be bound."
+)
 @click.option("--lazy", is_flag=True, help="Compose the lexicon and the grammar during search.")
 @click.option("--lang", metavar="DIR", help="Also write a Kaldi lang folder, with the graph in it.")
 @click.option("--phones", metavar="FILE", help="For --lang, the phones.txt of a Kaldi model.")
-@click.option("--oov", metavar="WORD", help="For --lang, the unknown word, if not <unk>.")
+@click.option(
+    "--oov", metavar="WORD", type=TEXT, help="For --lang, the unknown word, if not <unk>."
+)
 @jobs_option
 def command(
     expressions: Sequence[str],
@@ -156,4 +189,4 @@ class _Table:
         states, arcs = stage.num_states, stage.num_arcs
         size = "lazy" if states is None else f"{states:,} states {arcs:>12,} arcs"
         seconds, self._since = time.perf_counter() - self._since, time.perf_counter()
-        click.echo(f"{stage.name:<10} {size:>36} {seconds:7.2f} s", err=True)
+        show_progress(f"{stage.name:<10} {size:>36} {seconds:7.2f} s")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,10 +11,11 @@ from typing import Any
 import click
 
 from grmkit import files
-from grmkit.cli import report
 from grmkit.cli.command import Group
-from grmkit.cli.lm.options import check_one_pipe
+from grmkit.cli.console import report
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
+from grmkit.cli.options import TEXT, check_one_pipe, json_option, nbest_option
+from grmkit.cli.results import json_line, show_rate
 from grmkit.errors import Error, NoMatch, Place
 from grmkit.fst import SymbolTable, formats
 from grmkit.fst.lattices import Lattice, Sentence, read_lattices, save_lattices
@@ -71,6 +71,7 @@ def _reading(command: _Command) -> _Command:
         click.option(
             "--filler",
             metavar="WORD",
+            type=TEXT,
             multiple=True,
             help="Leave WORD out of sentences, as <s> is.",
         ),
@@ -85,35 +86,32 @@ def _writing(command: _Command) -> _Command:
     return click.option("-o", "--output", metavar="OUT", default="-", help=help)(command)
 
 
-_json_option = click.option("--json", "as_json", is_flag=True, help="Give details, as JSON lines.")
+_json_option = json_option("Give details, as JSON lines.")
 
 
-@click.group("lattice", cls=Group)
+@click.group(
+    "lattice",
+    cls=Group,
+    examples=["grmkit asr lattice rescore model.arpa utt.slf | grmkit asr lattice nbest -"],
+)
 def command() -> None:
     """Convert, search, prune and rescore word lattices.
 
     A LATTICE is an HTK SLF file or a Kaldi archive in text form, gzipped or not, or - for a pipe.
-
-    \b
-    Example:
-      grmkit asr lattice rescore large.arpa utt.slf | grmkit asr lattice nbest -
     """
 
 
-@command.command()
+@command.command(examples=["grmkit asr lattice convert lat.ark -o all.slf"])
 @_reading
 @_writing
 def convert(lattices: _Input, output: str, format: str | None) -> None:
-    """Write the lattices to one file, with the scales that are given.
-
-    \b
-    Example:
-      grmkit asr lattice convert lat.1.gz --words words.txt -o all.slf
-    """
+    """Write the lattices to one file, with the scales that are given."""
     save_lattices(lattices, output, format=format, words=lattices.words)
 
 
-@command.command()
+@command.command(
+    examples=["grmkit asr lattice prune lat.ark --acoustic-scale 0.1 --beam 6 -o pruned.ark"]
+)
 @_reading
 @_writing
 @click.option("--beam", type=float, required=True, metavar="X", help="Keep paths within X.")
@@ -121,10 +119,6 @@ def prune(lattices: _Input, beam: float, output: str, format: str | None) -> Non
     """Keep the links that lie on a path within the beam of the best.
 
     Scales that are given rank the paths, and are not written.
-
-    \b
-    Example:
-      grmkit asr lattice prune lat.ark --acoustic-scale 0.1 --beam 6 -o pruned.ark
     """
 
     def pruned(lattice: Lattice) -> Lattice:
@@ -134,7 +128,9 @@ def prune(lattices: _Input, beam: float, output: str, format: str | None) -> Non
     save_lattices(map(pruned, lattices.as_written()), output, format=format, words=lattices.words)
 
 
-@command.command(cls=ModelCommand)
+@command.command(
+    cls=ModelCommand, examples=["grmkit asr lattice rescore model.arpa utt.slf -o new.slf"]
+)
 @click.argument("model")
 @_reading
 @_writing
@@ -149,29 +145,19 @@ def rescore(
     output: str,
     format: str | None,
 ) -> None:
-    """Put the costs of MODEL in the place of the graph costs. Back-off is exact.
-
-    \b
-    Example:
-      grmkit asr lattice rescore large.arpa lat.ark --old G.fst --words words.txt -o new.ark
-    """
+    """Put the costs of MODEL in the place of the graph costs. Back-off is exact."""
     models = reader.having(semiring="tropical").picked([model] if old is None else [model, old])
     words = None if reader.options.token_type else lattices.words
     rescorer = Rescorer(*models, words=words, add=add)
     save_lattices(rescorer(lattices), output, format=format, words=lattices.words)
 
 
-@command.command()
+@command.command(examples=["grmkit asr lattice nbest utt.slf --nbest 10 --lm-scale 12 --json"])
 @_reading
-@click.option("--nbest", type=click.IntRange(1), default=1, metavar="N", help="Give N sentences.")
+@nbest_option("Give N sentences.")
 @_json_option
 def nbest(lattices: _Input, nbest: int, as_json: bool) -> None:
-    """Print each lattice's name and best distinct sentences, with tabs between.
-
-    \b
-    Example:
-      grmkit asr lattice nbest utt.slf --nbest 10 --lm-scale 12 --json
-    """
+    """Print each lattice's name and best distinct sentences, with tabs between."""
     status = 0
     for lattice in lattices:
         sentences = _placed(lattice, lattice.nbest, nbest)
@@ -185,17 +171,14 @@ def nbest(lattices: _Input, nbest: int, as_json: bool) -> None:
     sys.exit(status)
 
 
-@command.command()
+@command.command(examples=["grmkit asr lattice posteriors utt.slf --cost-scale 0.08"])
 @_reading
-@click.option("--scale", default=1.0, metavar="X", help="Multiply all costs by X first.")
+@click.option(
+    "--cost-scale", "scale", default=1.0, metavar="X", help="Multiply all costs by X first."
+)
 @_json_option
 def posteriors(lattices: _Input, scale: float, as_json: bool) -> None:
-    """Print a line for each link with a word: name, link, start, end, word and probability.
-
-    \b
-    Example:
-      grmkit asr lattice posteriors utt.slf --scale 0.08
-    """
+    """Print a line for each link with a word: name, link, start, end, word and probability."""
     for lattice in lattices:
         probabilities = _placed(lattice, lattice.posteriors, scale).tolist()
         for link, (word, start, end) in lattice.timed_words().items():
@@ -207,7 +190,7 @@ def posteriors(lattices: _Input, scale: float, as_json: bool) -> None:
                 print(lattice.name, link, *times, word, f"{probabilities[link]:.6g}", sep="\t")
 
 
-@command.command()
+@command.command(examples=["grmkit asr lattice oracle lat.ark --reference reference.txt"])
 @_reading
 @click.option(
     "--reference",
@@ -217,13 +200,7 @@ def posteriors(lattices: _Input, scale: float, as_json: bool) -> None:
 )
 @_json_option
 def oracle(lattices: _Input, reference: str, as_json: bool) -> None:
-    """Print each lattice's name, fewest word errors and nearest sentence; then the error rate.
-
-    \b
-    Example:
-      grmkit asr lattice oracle lat.ark --words words.txt --reference data/test/text
-    """
-    from grmkit.cli.align import show_rate
+    """Print each lattice's name, fewest word errors and nearest sentence; then the error rate."""
 
     def show(name: str, errors: int, text: str) -> None:
         if as_json:
@@ -256,4 +233,4 @@ def _described(sentence: Sentence) -> dict[str, object]:
 
 
 def _print_json(**fields: object) -> None:
-    print(json.dumps(fields, ensure_ascii=False))
+    print(json_line(fields))

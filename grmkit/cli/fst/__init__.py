@@ -9,7 +9,9 @@ from typing import Any
 
 import click
 
+from grmkit.cli.command import Group
 from grmkit.cli.fst import train
+from grmkit.cli.fst.examples import EXAMPLES
 from grmkit.cli.fst.results import show
 from grmkit.cli.fst.table import OPERATIONS, Operation
 from grmkit.cli.models import (
@@ -20,6 +22,7 @@ from grmkit.cli.models import (
     write,
     writing_options,
 )
+from grmkit.cli.options import output_option
 from grmkit.errors import InvalidArgument, NoMatch
 from grmkit.fst import Fst
 
@@ -36,7 +39,11 @@ def _command(name: str, operation: Operation) -> click.Command:
     usage = " ".join(["MODEL"] * count) if count else "MODEL..."
 
     def run(
-        models: Sequence[str], reader: Reader, output: str, format: str | None, **options: Any
+        models: Sequence[str],
+        reader: Reader,
+        output: str,
+        format: str | None = None,
+        **options: Any,
     ) -> None:
         if (key := operation.file_option) and options[key] is None:
             # A lone argument is not taken for the file, which would overwrite a model.
@@ -56,20 +63,25 @@ def _command(name: str, operation: Operation) -> click.Command:
         (inspect.getdoc(operation.function) or "").partition("\n\n")[0].replace("Return", "Give", 1)
     )
     params = [click.Argument(["models"], nargs=-1, metavar=usage), *operation.options]
-    return click.command(name, cls=ModelCommand, help=summary, params=params)(writing_options(run))
+    examples = [EXAMPLES[name]]
+    make = click.command(name, cls=ModelCommand, help=summary, params=params, examples=examples)
+    return make(writing_options(run) if operation.gives_machine else output_option(run))
 
 
-@click.command("eval", cls=ModelCommand)
+@click.command(
+    "eval",
+    cls=ModelCommand,
+    examples=[
+        """grmkit fst eval 'minimize(determinize("L.fst" @ "G.fst"))' -o LG.fst""",
+        """grmkit fst eval 'shortestpath(text("12") @ "en/cardinal.grm:cardinal", 3)'""",
+    ],
+)
 @click.argument("expression", metavar="EXPR")
 @writing_options
 def _eval(expression: str, reader: Reader, output: str, format: str | None) -> None:
     """Run several algorithms in one process, lazily where that saves work.
 
-    EXPR has the functions and operators of grmkit.fst in Python, and names models by strings:
-
-    \b
-      grmkit fst eval 'minimize(determinize("L.fst" @ "G.fst"))' -o LG.fst
-      grmkit fst eval 'shortestpath(text("12") @ "numbers.far:cardinal", 3)'
+    EXPR has the functions and operators of grmkit.fst in Python, and names models by strings.
     """
     from grmkit.pipelines.evaluation import evaluate
 
@@ -87,18 +99,16 @@ _ELSEWHERE = {name: name for name in ("compile", "print", "info", "draw", "sampl
 }
 
 
-class _Operations(click.Group):
-    def resolve_command(
-        self, ctx: click.Context, args: list[str]
-    ) -> tuple[str | None, click.Command | None, list[str]]:
-        if not ctx.resilient_parsing and (other := _ELSEWHERE.get(args[0].replace("_", "-"))):
-            ctx.fail(f"No such command {args[0]!r}. Use `grmkit {other}`.")
-        return super().resolve_command(ctx, args)
+class _Operations(Group):
+    def hint_for(self, ctx: click.Context, unknown: str) -> str | None:
+        other = _ELSEWHERE.get(unknown)
+        return f"Use `grmkit {other}`." if other else super().hint_for(ctx, unknown)
 
 
 command = _Operations(
     "fst",
     commands=[_eval, train.command, *(_command(*row) for row in OPERATIONS.items())],
     help="Run one algorithm. The result goes to standard output, for the next command to read.",
+    examples=[EXAMPLES["minimize"]],
     context_settings={"token_normalize_func": lambda name: name.replace("_", "-")},
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -15,9 +16,11 @@ from grmkit.errors import FormatError, InvalidArgument, Place
 from grmkit.fst import Fst
 from grmkit.fst.tokens import Side, label_named
 
+_NUMBER = re.compile("[0-9]{1,20}")
+
 
 def _label(name: str, machine: Fst) -> int:
-    return int(name) if name.isdecimal() else label_named(name, machine.input_type)
+    return int(name) if _NUMBER.fullmatch(name) else label_named(name, machine.input_type)
 
 
 def closure(machine: Fst, plus: bool, at_least: int = 0, at_most: int | None = None) -> Fst:
@@ -33,6 +36,11 @@ def convert(machine: Fst, to: str) -> Fst:
 def project(machine: Fst, side: Side, project_output: bool) -> Fst:
     """Return the acceptor of the input or the output side, with the same weights."""
     return fst.project(machine, "output" if project_output else side)
+
+
+def epsnormalize(machine: Fst, side: Side, eps_norm_output: bool, **budget: int) -> Fst:
+    """Return an equivalent machine in which, on each path, the epsilons of one side come last."""
+    return fst.epsnormalize(machine, "output" if eps_norm_output else side, **budget)
 
 
 def replace(root: Fst, *parts: Fst, labels: Sequence[str] = (), **budget: int) -> Fst:
@@ -70,7 +78,7 @@ def _pairs(path: str) -> dict[int, int]:
     pairs = {}
     for number, line in enumerate(files.read_text(path).split("\n") if path else [], 1):
         match line.split():
-            case [old, new] if old.isdecimal() and new.isdecimal():
+            case [old, new] if _NUMBER.fullmatch(old) and _NUMBER.fullmatch(new):
                 pairs[int(old)] = int(new)
             case [_, *_]:
                 place = Place(files.display_name(path), number, text=line)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import click
 
 from grmkit import fst
-from grmkit.cli.command import option
 from grmkit.cli.fst import adapters
+from grmkit.cli.options import TEXT, option
 from grmkit.fst.numeric_semirings import SEMIRINGS
 
 
@@ -22,6 +22,10 @@ class Operation(NamedTuple):
     """Each is passed as the keyword argument of its name, if it is given."""
     file_option: str | None = None
     """An option that is required, unless its value follows the models, as it does in OpenFst."""
+
+    @property
+    def gives_machine(self) -> bool:
+        return self.function.__annotations__["return"] == "Fst"
 
 
 def _natural(text: str) -> int:
@@ -44,6 +48,8 @@ def _choice(names: str, choices: str, help: str, **settings: Any) -> click.Optio
 
 
 def _value(names: str, help: str, metavar: str, **settings: Any) -> click.Option:
+    if metavar == "LABEL":
+        settings["type"] = TEXT
     return option(*names.split(), help=help, metavar=metavar, **settings)
 
 
@@ -76,7 +82,7 @@ _REPEATS = [
     _flag("--plus --closure-plus plus", "At least one repeat."),
 ]
 _REPLACE = [
-    _value("--label labels", "A symbol, character or [name] to replace.", "X", multiple=True)
+    _value("--label labels", "A symbol, character or [name] to replace.", "LABEL", multiple=True)
 ]
 _LOOKAHEAD = _flag(
     "--lookahead/--no-lookahead", "Always stay out of dead ends, or never try.", default=None
@@ -119,12 +125,13 @@ _DETERMINIZE = [
     _choice("--det-type", "functional nonfunctional disambiguate", "The same, as OpenFst says it."),
     _THRESHOLD,
 ]
-_NORMALIZED_SIDE = _flag(
-    "--output-side --eps-norm-output side", "Of the output side.", flag_value="output"
-)
+_NORMALIZED_SIDE = [
+    _choice("--side", "input output", "The side whose epsilons go last.", default="input"),
+    _flag("--eps-norm-output", "The output side, as OpenFst says it.", hidden=True),
+]
 _MOVE = _flag("--push/--no-push", "Let weights and outputs move, or not.", default=True)
 _BEST_STATES = _count("--max-states --nstate max_states", "Keep only the N best states.")
-_NBEST = _count("-n --nshortest n", "The number of paths.", default=1)
+_NBEST = _count("-n --nbest --nshortest n", "The number of paths.", default=1)
 _UNIQUE = _flag("--unique", "No two paths with the same output.")
 
 OPERATIONS = {
@@ -156,7 +163,7 @@ OPERATIONS = {
         adapters.backoff_to_failure, 1, [_value("--label", "That of back-off arcs.", "LABEL")]
     ),
     "rmepsilon": Operation(fst.rmepsilon, 1, [_CONNECT, *_QUEUE]),
-    "epsnormalize": Operation(fst.epsnormalize, 1, [_NORMALIZED_SIDE, _MAX_STATES]),
+    "epsnormalize": Operation(adapters.epsnormalize, 1, [*_NORMALIZED_SIDE, _MAX_STATES]),
     "synchronize": Operation(fst.synchronize, 1, [_MAX_STATES]),
     "determinize": Operation(adapters.determinize, 1, [*_DETERMINIZE, _MAX_STATES, _DELTA]),
     "disambiguate": Operation(fst.disambiguate, 1, [_MAX_STATES, _DELTA]),
@@ -169,7 +176,7 @@ OPERATIONS = {
     "prune": Operation(fst.prune, 1, [_THRESHOLD, _BEST_STATES, _CONVERGENCE]),
     "shortestpath": Operation(adapters.shortestpath, 1, [_NBEST, _UNIQUE, _THRESHOLD, *_QUEUE]),
     "nbest-strings": Operation(fst.nbest_strings, 1, [_NBEST]),
-    "paths": Operation(adapters.paths, 1, [_count("-n", "Stop after N paths.")]),
+    "paths": Operation(adapters.paths, 1, [_count("-n --count n", "Stop after N paths.")]),
     "shortestdistance": Operation(
         fst.shortestdistance, 1, [_flag("--reverse", "From each state to acceptance."), *_QUEUE]
     ),

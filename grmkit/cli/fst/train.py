@@ -7,21 +7,18 @@ from typing import Any, get_args
 import click
 
 from grmkit.cli.models import ModelCommand, Reader, is_expression, write, writing_options
+from grmkit.cli.results import show_iteration
 from grmkit.cli.workers import jobs_option
 from grmkit.fst.tokens import Side
-from grmkit.fst.training import Iteration, train
+from grmkit.fst.training import train
 from grmkit.fst.training.settings import ITERATIONS, TOLERANCE, Distribution
 
 
-def show_iteration(iteration: Iteration) -> None:
-    """Write a line to standard error."""
-    number, log_likelihood, log_prior, restart = iteration
-    run = f"restart {restart}, " if restart else ""
-    smoothed = f", with smoothing {log_likelihood + log_prior:.4f}" if log_prior else ""
-    click.echo(f"{run}iteration {number}: log-likelihood {log_likelihood:.4f}{smoothed}", err=True)
-
-
-@click.command("train", cls=ModelCommand)
+@click.command(
+    "train",
+    cls=ModelCommand,
+    examples=["grmkit fst train edits.grm pairs.tsv --distribution conditional -o edits.fst"],
+)
 @click.argument("arguments", nargs=-1, metavar="MODEL EXAMPLES")
 @click.option("--before", metavar="FILE[:RULE]", help="A fixed model that feeds MODEL.")
 @click.option("--after", metavar="FILE[:RULE]", help="A fixed model that MODEL feeds.")
@@ -53,13 +50,11 @@ def show_iteration(iteration: Iteration) -> None:
 @click.option("--seed", type=int, metavar="S", help="Start from random weights.")
 @click.option("--restarts", default=0, metavar="N", help="Keep the best of N more random starts.")
 @jobs_option
-@click.option("--quiet", is_flag=True, help="Do not show each iteration.")
 @writing_options
 def command(
     arguments: tuple[str, ...],
     before: str | None,
     after: str | None,
-    quiet: bool,
     reader: Reader,
     output: str,
     format: str | None,
@@ -69,10 +64,6 @@ def command(
 
     A line of EXAMPLES has an input, a tab and an output, then optionally a tab and a count. In a
     file without tabs each line is an output, whose input is hidden.
-
-    \b
-      grmkit fst train edits.grm pairs.tsv --distribution conditional -o edits.fst
-      grmkit fst train key.fst cipher.txt --before lm.fst --distribution conditional -o key.att
     """
     if len(arguments) not in (1, 2) or is_expression(arguments[-1]):
         raise click.UsageError("`train` takes MODEL EXAMPLES. Name the output with -o.")
@@ -84,7 +75,7 @@ def command(
         examples,
         before=None if before is None else reader.named(before),
         after=None if after is None else reader.named(after),
-        report=None if quiet else show_iteration,
+        report=show_iteration,
         **settings,
     )
     write(training.fst, output, format)

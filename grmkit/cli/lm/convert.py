@@ -6,8 +6,9 @@ import click
 
 from grmkit import files
 from grmkit.cli.command import Command
-from grmkit.cli.lm.options import check_one_pipe
 from grmkit.cli.models import write
+from grmkit.cli.options import check_one_pipe
+from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
 from grmkit.fst import formats
 from grmkit.lm import NgramModel
@@ -15,7 +16,9 @@ from grmkit.lm.machines import BACKOFFS, Backoff
 from grmkit.lm.storage import ENDINGS, MACHINE_ENDINGS, WRITERS
 
 
-@click.command("convert", cls=Command)
+@click.command(
+    "convert", cls=Command, examples=["grmkit lm convert weather.arpa G.fst --backoff disambig"]
+)
 @click.argument("source", metavar="IN")
 @click.argument("output", metavar="OUT")
 @click.option(
@@ -51,7 +54,7 @@ def command(
     if backoff and format in WRITERS:
         raise click.UsageError("--backoff is for a machine: end OUT's name in .fst.")
     table = None if words is None else formats.read_symbols(words)
-    model, was_machine = load_model(source, words=table, strict=strict, clamp=clamp)
+    model, was_machine = load_model(located(source), words=table, strict=strict, clamp=clamp)
     if was_machine and not (format or backoff or files.ending(output) in MACHINE_ENDINGS):
         format = "arpa"
     if format not in WRITERS:

@@ -7,12 +7,19 @@ from collections.abc import Sequence
 import click
 
 from grmkit.cli.command import Command
-from grmkit.cli.lm.options import characters_option, check_one_pipe, numbers, output_option
+from grmkit.cli.console import tell
+from grmkit.cli.lm.options import characters_option, numbers
+from grmkit.cli.options import check_one_pipe, output_option
+from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
 from grmkit.lm.training import mix, tuned_weights
 
 
-@click.command("mix", cls=Command)
+@click.command(
+    "mix",
+    cls=Command,
+    examples=["grmkit lm mix weather.arpa model.arpa --weights 0.8,0.2 -o mixed.arpa"],
+)
 @click.argument("paths", metavar="MODEL...", nargs=-1, required=True)
 @output_option
 @click.option(
@@ -36,8 +43,8 @@ def command(
     if characters and tune is None:
         raise click.UsageError("--characters is for the text of --tune, and there is none.")
     check_one_pipe(*paths, tune)
-    models = [load_model(path)[0] for path in paths]
+    models = [load_model(located(path))[0] for path in paths]
     if tune is not None:
         weights = tuned_weights(models, tune, characters=characters)
-        click.echo(f"weights: {','.join(f'{weight:.4g}' for weight in weights)}", err=True)
+        tell(f"weights: {','.join(f'{weight:.4g}' for weight in weights)}")
     mix(models, weights).save(output)

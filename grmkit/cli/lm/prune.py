@@ -5,12 +5,15 @@ from __future__ import annotations
 import click
 
 from grmkit.cli.command import Command
-from grmkit.cli.lm.options import output_option
+from grmkit.cli.options import output_option
+from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
 from grmkit.lm.training import prune
 
 
-@click.command("prune", cls=Command)
+@click.command(
+    "prune", cls=Command, examples=["grmkit lm prune weather.arpa --threshold 1e-4 -o small.arpa"]
+)
 @click.argument("model")
 @output_option
 @click.option(
@@ -23,5 +26,5 @@ def command(model: str, output: str, threshold: float | None, size: int | None) 
     """Make the n-gram model MODEL smaller, by dropping the n-grams that matter least."""
     if threshold is None and size is None:
         raise click.UsageError("Give --threshold or --size.")
-    ngrams, _ = load_model(model)
+    ngrams, _ = load_model(located(model))
     prune(ngrams, threshold=threshold, size=size).save(output)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -11,8 +10,10 @@ from itertools import chain
 import click
 
 from grmkit import files
-from grmkit.cli.lm.options import characters_option, check_one_pipe
+from grmkit.cli.lm.options import characters_option
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
+from grmkit.cli.options import check_one_pipe, json_option
+from grmkit.cli.results import json_line
 from grmkit.cli.workers import jobs_option
 from grmkit.compilers.model import Model
 from grmkit.compilers.ngram import Ngrams
@@ -25,10 +26,14 @@ from grmkit.lm.text import batches
 from grmkit.lm.words import SPACE, spelt_out
 
 
-@click.command("score", cls=ModelCommand)
+@click.command(
+    "score",
+    cls=ModelCommand,
+    examples=["echo will it rain today | grmkit lm score weather.arpa - --per-word"],
+)
 @click.argument("model")
 @click.argument("text")
-@click.option("--json", "as_json", is_flag=True, help="Give each sentence's score, as JSON lines.")
+@json_option("Give each sentence's score, as JSON lines.")
 @click.option("--per-word", is_flag=True, help="Give each word's score and matched order.")
 @characters_option
 @jobs_option
@@ -133,7 +138,7 @@ def _printed_by_word(sentences: Iterable[list[WordScore]], as_json: bool) -> Ite
         if as_json:
             each = [word._asdict() | {"log10": _rounded(word.log10)} for word in words]
             fields = {"log10": _rounded(score.log10), "oov": score.oov, "per_word": each}
-            print(json.dumps(fields, ensure_ascii=False))
+            print(json_line(fields))
         else:
             for word, log10, order, oov in words:
                 print(f"{word}\t{log10:.4f}\t{order}" + ("\toov" if oov else ""))
@@ -147,7 +152,7 @@ def _print_total(total: Score, as_json: bool) -> None:
     without_oov = total.known_perplexity
     if as_json:
         numbers["known_perplexity"] = without_oov
-        print(json.dumps(counts | {name: _rounded(value) for name, value in numbers.items()}))
+        print(json_line(counts | {name: _rounded(value) for name, value in numbers.items()}))
         return
     if total.oov and total.known_log10 is not None:
         numbers["without oov"] = without_oov

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import click
 
 from grmkit import files
-from grmkit.cli import parse_size
-from grmkit.cli.lm.options import characters_option, check_one_pipe, numbers, output_option
+from grmkit.cli.lm.options import characters_option, numbers
 from grmkit.cli.models import ModelCommand, Reader, is_expression
+from grmkit.cli.options import check_one_pipe, output_option, parse_size, read_as_option
 from grmkit.cli.workers import worker_options
 from grmkit.compilers.loading import SOURCE_ENDINGS
-from grmkit.fst import Fst, tokens
+from grmkit.fst import Fst
 from grmkit.lm.storage import ENDINGS, MACHINE_ENDINGS
+from grmkit.lm.text import read_vocabulary
 from grmkit.lm.training import SMOOTHINGS, train
 from grmkit.lm.training.counts import SENTENCES
 from grmkit.workers import Workers
 
 # A lattice of HTK would otherwise pass for a text.
 _MODEL_ENDINGS = {*SOURCE_ENDINGS, *ENDINGS, *MACHINE_ENDINGS}
-_NO_WORD = re.compile(r"<eps>|<phi>|#[0-9]+")
 
 
-@click.command("train", cls=ModelCommand)
+@click.command(
+    "train",
+    cls=ModelCommand,
+    examples=[
+        "grmkit lm train corpus.en --order 3 -o model.arpa",
+        "grmkit lm train commands.pcfg -o commands.arpa",
+    ],
+)
 @click.argument("sources", metavar="TEXT|MODEL...", nargs=-1, required=True)
 @output_option
 @click.option("--order", metavar="N", default=3, help="The longest n-grams. The default is 3.")
@@ -56,11 +62,7 @@ _NO_WORD = re.compile(r"<eps>|<phi>|#[0-9]+")
     type=parse_size,
     help="Spill counts to disk past this, such as 500M.",
 )
-@click.option(
-    "--read-as",
-    type=click.Choice(["text", "model"]),
-    help="What the files are, whatever they end in.",
-)
+@read_as_option("model", "What the files are, whatever they end in.")
 @worker_options
 def command(
     sources: Sequence[str],
@@ -78,7 +80,7 @@ def command(
     check_one_pipe(*sources, vocabulary)
     models = [source for source in sources if _is_model(source, read_as)]
     texts = [source for source in sources if source not in models]
-    words = None if vocabulary is None else _words_of(vocabulary)
+    words = None if vocabulary is None else read_vocabulary(vocabulary)
     settings |= {"jobs": workers.jobs, "cluster": workers.cluster}
     train(*texts, *_machines(models, reader), vocabulary=words, **settings).save(output)
 
@@ -99,11 +101,3 @@ def _machines(models: Sequence[str], reader: Reader) -> Iterator[Fst]:
     for model in models:
         is_archive = files.ending(model) == ".far"
         yield from reader.open(model).exports().values() if is_archive else [reader.machine(model)]
-
-
-def _words_of(path: str) -> list[str]:
-    """The first column, so that a lexicon or a symbol table will do."""
-    rows = list(filter(None, map(tokens.WORD.findall, files.read_lines(path))))
-    words = [row[0] for row in rows]
-    is_symbol_table = ["<eps>", "0"] in rows
-    return [word for word in words if not (is_symbol_table and _NO_WORD.fullmatch(word))]

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
 from grmkit import files
+from grmkit.cli.workers import rounds_of_lines
 from grmkit.errors import FileError, FormatError, Place, quote
 from grmkit.fst import Fst, SymbolTable, formats, tokens
+from grmkit.workers import Workers
 
 if TYPE_CHECKING:
     from grmkit.fst.lattices import Lattice
@@ -26,25 +29,30 @@ class Input(NamedTuple):
 
 
 def read_inputs(
-    path: str, lattices: bool, words: str | None, scales: Mapping[str, float | None]
-) -> Iterator[Input]:
-    """The options are checked at once, and the file is read as its inputs are needed."""
+    path: str,
+    read_as: str | None,
+    words: str | None,
+    scales: Mapping[str, float | None],
+    workers: Workers,
+) -> Iterable[Iterable[Input]]:
+    """In rounds, as `rounds_of_lines` has them. The file is read as its inputs are needed."""
     given = {name: scale for name, scale in scales.items() if scale is not None}
-    is_machine = files.ending(path) in _MACHINE_ENDINGS
-    if not is_machine and (lattices or files.ending(path) in _LATTICE_ENDINGS):
-        return _lattices(path, words, given)
+    ending = "" if read_as == "text" else files.ending(path)
+    is_machine = ending in _MACHINE_ENDINGS
+    if not is_machine and (read_as == "lattices" or ending in _LATTICE_ENDINGS):
+        return [_lattices(path, words, given)]
     if given or words:
         raise click.UsageError("--words, the scales and the penalty are for HTK or Kaldi lattices.")
-    return _machines(path) if is_machine else _lines(path)
-
-
-def _lines(path: str) -> Iterator[Input]:
-    try:
-        for number, line in enumerate(files.read_lines(path), 1):
-            yield Input(line, line, Place(files.display_name(path), number))
-    except FileError as error:
-        error.hint = "the text to translate comes from a file, or from standard input"
-        raise
+    if is_machine:
+        return [_machines(path)]
+    if path != "-" and not os.path.lexists(path):
+        hint = "the text to translate comes from a file, or from standard input"
+        raise FileError("cannot read: No such file or directory", place=Place(path), hint=hint)
+    name = files.display_name(path)
+    return (
+        (Input(text, text, Place(name, number)) for number, text in lines)
+        for lines in rounds_of_lines(path, workers)
+    )
 
 
 def _lattices(path: str, words: str | None, scales: Mapping[str, float]) -> Iterator[Input]:

@@ -8,11 +8,19 @@ import click
 
 from grmkit import files
 from grmkit.cli.command import Command
+from grmkit.cli.options import probabilities_option, strip_stress_option
 from grmkit.pipelines import mt
 from grmkit.pipelines.mt.training import ORDER
 
 
-@click.command("train", cls=Command)
+@click.command(
+    "train",
+    cls=Command,
+    examples=[
+        "grmkit mt train corpus.es corpus.en -o es-en",
+        "grmkit mt train --lexicon lexicon.txt -o g2p",
+    ],
+)
 @click.argument("texts", metavar="[SOURCE TARGET]", nargs=-1)
 @click.option(
     "-o", "--output", metavar="DIR", required=True, help="Write the model into this folder."
@@ -21,8 +29,8 @@ from grmkit.pipelines.mt.training import ORDER
     "--alignments", metavar="FILE", help="Use these links, such as 0-0 2-1, and learn none."
 )
 @click.option("--lexicon", metavar="FILE", help="Learn letters to phones, from this lexicon.")
-@click.option("--strip-stress", is_flag=True, help="Take the lexicon's AH0, AH1 and AH2 for AH.")
-@click.option("--probabilities", is_flag=True, help="In the lexicon, one follows each word.")
+@strip_stress_option
+@probabilities_option
 @click.option(
     "--order", metavar="N", default=ORDER, help=f"The longest n-grams. The default is {ORDER}."
 )
@@ -34,13 +42,7 @@ def command(
     order: int,
     **reading: Any,
 ) -> None:
-    """Learn to translate each line of SOURCE as the same line of TARGET, or to pronounce words.
-
-    \b
-    Examples:
-      grmkit mt train corpus.es corpus.en -o es-en
-      grmkit mt train --lexicon cmudict.txt -o g2p
-    """
+    """Learn to translate each line of SOURCE as the same line of TARGET, or to pronounce words."""
     if lexicon is None:
         if len(texts) != 2:
             raise click.UsageError("Give the two files SOURCE and TARGET, or --lexicon FILE.")

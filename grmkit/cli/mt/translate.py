@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import json
 import sys
-from collections.abc import Iterable
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import click
 
-from grmkit.cli import report
 from grmkit.cli.command import Command
-from grmkit.cli.lm.options import check_one_pipe
+from grmkit.cli.console import report, tell
 from grmkit.cli.mt.inputs import Input, read_inputs, read_references
-from grmkit.cli.results import json_weight
+from grmkit.cli.options import check_one_pipe, json_option, nbest_option, read_as_option
+from grmkit.cli.results import json_failure, json_line, json_weight
 from grmkit.cli.workers import worker_options
 from grmkit.errors import Error, NoMatch
 from grmkit.pipelines.mt import Scores, Translation, Translator, score
@@ -29,20 +28,22 @@ class _Answer(NamedTuple):
     failure: Error | None = None
 
 
-@click.command("translate", cls=Command)
+@click.command(
+    "translate",
+    cls=Command,
+    examples=[
+        "echo quiero una habitación | grmkit mt translate es-en",
+        "grmkit mt translate es-en corpus.es --reference corpus.en",
+        "grmkit mt translate es-en utt.slf --lm-scale 0 --nbest 3",
+    ],
+)
 @click.argument("folder", metavar="DIR")
 @click.argument("path", metavar="[FILE]", default="-")
-@click.option(
-    "--nbest",
-    type=click.IntRange(1),
-    default=1,
-    metavar="N",
-    help="Give N distinct outputs, with tabs between.",
-)
-@click.option("--json", "as_json", is_flag=True, help="Give weights too, as JSON lines.")
+@nbest_option("Give N distinct outputs, with tabs between.")
+@json_option("Give weights too, as JSON lines.")
 @click.option("--reference", metavar="FILE", help="Score the translations against these lines.")
 @worker_options
-@click.option("--lattices", is_flag=True, help="FILE is HTK SLF or a Kaldi archive in text form.")
+@read_as_option("lattices", "Lines, or HTK SLF or a Kaldi archive, whatever FILE ends in.")
 @click.option("--words", metavar="FILE", help="Kaldi's words.txt, to read an archive with.")
 @click.option("--acoustic-scale", type=float, metavar="X", help="Multiply acoustic costs by X.")
 @click.option("--lm-scale", type=float, metavar="X", help="Multiply graph costs by X.")
@@ -54,7 +55,7 @@ def command(
     as_json: bool,
     reference: str | None,
     workers: Workers,
-    lattices: bool,
+    read_as: str | None,
     words: str | None,
     **scales: float | None,
 ) -> None:
@@ -63,29 +64,26 @@ def command(
     Unknown words pass through. A model of a lexicon reads one word a line, and prints its phones.
     A FILE that ends in .slf, .htk, .ark, .fst, .far or .att holds lattices. Scores go to standard
     error, or with --json into a last line.
-
-    \b
-    Examples:
-      echo quiero una habitación | grmkit mt translate es-en
-      grmkit mt translate es-en --reference test.en < test.es
-      grmkit mt translate es-en heard.slf --lm-scale 0 --nbest 3
     """
     check_one_pipe(path, reference, words)
-    inputs: Iterable[Input] = read_inputs(path, lattices, words, scales)
+    rounds = read_inputs(path, read_as, words, scales, workers)
     translator = Translator.load(folder)
     references = None
     if reference is not None:
-        inputs = list(inputs)
-        references = read_references(reference, inputs, translator)
+        inputs = list(chain.from_iterable(rounds))
+        rounds, references = [inputs], read_references(reference, inputs, translator)
 
     outputs, all_good = [], True
-    for answer in workers.map(partial(_answer, translator, nbest, as_json), inputs):
-        print(answer.line, flush=workers.is_alone or answer.failure is not None)
-        if answer.failure:
-            report("error", answer.failure)
-            all_good = False
-        if references is not None:
-            outputs.append(answer.best)
+    translate = partial(_answer, translator, nbest, as_json)
+    for each in rounds:
+        for answer in workers.map(translate, each):
+            print(answer.line, flush=answer.failure is not None)
+            if answer.failure:
+                report("error", answer.failure)
+                all_good = False
+            if references is not None:
+                outputs.append(answer.best)
+        sys.stdout.flush()
     if references is not None:
         _show_scores(score(references, outputs), translator, as_json)
     if not all_good:
@@ -117,8 +115,7 @@ def _json(
         | ({} if isinstance(input.source, str) else {"input": each.input})
         for each in found
     ]
-    more = {"error": failure.message} if failure else {}
-    return json.dumps({"input": input.name, "results": results, **more}, ensure_ascii=False)
+    return json_line({"input": input.name, "results": results, **json_failure(failure)})
 
 
 def _show_scores(scores: Scores, translator: Translator, as_json: bool) -> None:
@@ -135,7 +132,7 @@ def _show_scores(scores: Scores, translator: Translator, as_json: bool) -> None:
         fields["bleu"], rows["BLEU"] = bleu, _NO_BLEU if bleu is None else f"{bleu:.2f}"
     sys.stdout.flush()
     if as_json:
-        print(json.dumps(fields), flush=True)
+        print(json_line(fields), flush=True)
         rows = {name: text for name, text in rows.items() if text == _NO_BLEU}
     for name, text in rows.items():
-        click.echo(f"{name}: {text}", err=True)
+        tell(f"{name}: {text}")

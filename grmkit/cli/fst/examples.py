@@ -1,0 +1,57 @@
+"""An example of each `grmkit fst` operation, for its help."""
+
+_WEIGHTED = """-e '("yes" <1>) | ("yet" <2>) | ("no" <4>)'"""
+_COLOUR = """-e '"colour" : "color"'"""
+_OPTIONAL = "-e '/colou?r/'"
+
+_ARGUMENTS = {
+    "union": """-e '"cat"' -e '"dog"'""",
+    "concat": """-e '/[0-9]+/' -e '"%"'""",
+    "closure": """-e '"ha"' --at-least 2 --at-most 4""",
+    "cross": """-e '/colou?r/' -e '"hue"'""",
+    "replace": """-e '"call [name]"' -e '"Ann" | "Bob"' --label '[name]'""",
+    "compose": f"""{_COLOUR} -e '"c" -> "k"'""",
+    "intersect": "-e '/a.*/' -e '/.*z/'",
+    "difference": "-e '/[0-9]+/' -e '/0.*/'",
+    "complement": "-e '/.*aa.*/'",
+    "invert": _COLOUR,
+    "project": f"{_COLOUR} --side output",
+    "reverse": _OPTIONAL,
+    "connect": _OPTIONAL,
+    "arcsort": f"{_COLOUR} --side output",
+    "topsort": _OPTIONAL,
+    "components": "-e '/(ab)+c/'",
+    "relabel": f"{_OPTIONAL} --input-pairs labels.txt",
+    "map": f"{_WEIGHTED} --type power --power 0.5",
+    "rmweight": _WEIGHTED,
+    "convert": f"{_WEIGHTED} --to log",
+    "encode": f"{_COLOUR} --codebook codes.fst -o encoded.fst",
+    "decode": "encoded.fst codes.fst",
+    "special": """-e '"a" | "?"' --rest '?'""",
+    "expand-special-arcs": "weather.arpa",
+    "backoff-to-failure": "G.fst --label '#0'",
+    "rmepsilon": _WEIGHTED,
+    "epsnormalize": f"{_COLOUR} --side output",
+    "synchronize": _COLOUR,
+    "determinize": f"{_WEIGHTED} --max-states 1000",
+    "disambiguate": """-e '("a" <1>) | (/[ab]/ <2>)'""",
+    "minimize": "-e '/cats|dogs/'",
+    "optimize": _WEIGHTED,
+    "push": f"{_WEIGHTED} --remove-total",
+    "push-special": "G.fst",
+    "prune": f"{_WEIGHTED} --threshold 2",
+    "shortestpath": f"{_WEIGHTED} --nbest 2",
+    "nbest-strings": f"{_WEIGHTED} --nbest 2",
+    "paths": _WEIGHTED,
+    "shortestdistance": f"{_WEIGHTED} --reverse",
+    "total-weight": f"{_WEIGHTED} --semiring log",
+    "distances": """-e '("a" <1>) ("b" <2>)'""",
+    "posteriors": f"{_WEIGHTED} --semiring log",
+    "equivalent": "-e '/a(ba)*/' -e '/(ab)*a/'",
+    "isomorphic": """-e '"a" | "b"' -e '"b" | "a"'""",
+    "is-functional": _COLOUR,
+    "has-twins": _WEIGHTED,
+    "to-regex": """-e '"color" | "colour"'""",
+}
+
+EXAMPLES = {name: f"grmkit fst {name} {arguments}" for name, arguments in _ARGUMENTS.items()}
