@@ -10,7 +10,9 @@ from grmkit.fst import Fst, string_map, tokens
 from grmkit.fst.semiring import check_weight
 from grmkit.fst.tokens import TokenType
 
-_WEIGHT = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|\+?inf(inity)?", re.A | re.I)
+UNSIGNED_NUMBER = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+"""The pattern of a number in any notation."""
+_WEIGHT = re.compile(rf"[-+]?{UNSIGNED_NUMBER}|\+?inf(inity)?", re.ASCII | re.IGNORECASE)
 
 
 def compile_table(text: str, name: str, *, token_type: TokenType = "byte") -> Fst:

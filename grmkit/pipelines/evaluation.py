@@ -15,8 +15,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from grmkit import fst
-from grmkit.errors import Error, InvalidArgument, Place, did_you_mean
+from grmkit.compilers.nesting import MAX_BRACKETS, MAX_OPERATIONS, too_deep
+from grmkit.errors import BudgetExceeded, Error, InvalidArgument, Place, did_you_mean
 from grmkit.fst import Fst, lazy
+from grmkit.fst.tokens import check_text
 
 _OPERATORS = {
     ast.BitOr: "union",
@@ -33,7 +35,6 @@ _OF_ACCEPTORS = {"intersect", "difference"}
 _BUILT_IN_FULL = {"shortestpath", "convert", "rmweight", "relabel"}
 # These need a Python object that an expression cannot give, or do more than give a result.
 _UNAVAILABLE = {"draw", "encode", "map_weights", "set_memory_limit", "train"}
-_DEEPEST = 150
 
 
 class Evaluation(NamedTuple):
@@ -44,6 +45,7 @@ class Evaluation(NamedTuple):
 
 def evaluate(expression: str, open_model: Callable[[str], Fst]) -> Evaluation:
     """The value of `expression`, in which a string where a machine belongs names a model."""
+    check_text(expression)
     expression = expression.strip()
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -51,9 +53,13 @@ def evaluate(expression: str, open_model: Callable[[str], Fst]) -> Evaluation:
     except SyntaxError as error:
         text = (error.text or "").rstrip("\n")
         place = Place("expression", error.lineno or 1, error.offset or len(text) + 1, 1, text)
+        if "too many nested" in error.msg:
+            raise too_deep(MAX_BRACKETS, place, None) from None
         raise InvalidArgument(error.msg, place=place) from None
-    except (RecursionError, MemoryError, ValueError):
-        raise InvalidArgument("the expression is nested too deeply, or is not text") from None
+    except (RecursionError, MemoryError):
+        message = "the expression has too long a chain of operators"
+        hint = "`union(a, b, …)` and `concat(a, b, …)` take any number of machines"
+        raise BudgetExceeded(message, hint=hint) from None
     evaluator = _Evaluator(expression, open_model)
     value = evaluator.value(tree.body, 0, in_part=False)
     return Evaluation(value, evaluator.last_operand)
@@ -79,16 +85,17 @@ class _Evaluator:
     def value(self, node: ast.expr, depth: int, *, in_part: bool) -> Any:
         """With `in_part`, whoever asks may visit only some of the result."""
         try:
-            if depth > _DEEPEST:
-                raise InvalidArgument(f"more than {_DEEPEST} operations are nested")
+            if depth > MAX_OPERATIONS:
+                raise too_deep(MAX_OPERATIONS, None, "write a part of it to a file")
             match node:
                 case ast.Constant(str(name)):
                     if name not in self._models:
                         self._models[name] = self._open_model(name)
                     self._wholes.append(self._models[name])
                     return self._models[name]
-                case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
-                    return self._call(_OPERATORS[type(operator)], [left, right], {}, depth, in_part)
+                case ast.BinOp(op=operator) if type(operator) in _OPERATORS:
+                    name = _OPERATORS[type(operator)]
+                    return self._call(name, _operands(node), {}, depth, in_part)
                 case ast.Call(ast.Name(name), arguments, keywords):
                     named = {keyword.arg or "**": keyword.value for keyword in keywords}
                     return self._call(name, arguments, named, depth, in_part)
@@ -166,6 +173,17 @@ class _Evaluator:
         end = node.end_col_offset if node.end_lineno == node.lineno else len(line)
         before, text = line[: node.col_offset].decode(), line[node.col_offset : end].decode()
         return Place("expression", node.lineno, len(before) + 1, len(text), line.decode())
+
+
+def _operands(node: ast.BinOp) -> list[ast.expr]:
+    """A chain of `|` or of `+` is one operation, however long it is."""
+    kind, backwards = type(node.op), [node.right]
+    while kind in (ast.BitOr, ast.Add) and isinstance(node.left, ast.BinOp):
+        if not isinstance(node.left.op, kind):
+            break
+        node = node.left
+        backwards.append(node.right)
+    return [node.left, *reversed(backwards)]
 
 
 def _accepts(

@@ -96,7 +96,6 @@ def test_the_machine_is_minimal(pattern):
         ("a**", "multiple repeat", "*"),
         ("[z-a]", "bad character range", "z"),
         ("(?a)(?u)", "incompatible", "(?a)(?u)"),
-        ("a{99999999999}", "too large", "a{99999999999}"),
     ],
 )
 def test_a_refusal_has_a_name_and_a_caret(pattern, cause, marked):
@@ -123,8 +122,8 @@ def test_a_posix_class_is_a_warning():
 
 def test_deep_nesting():
     assert gk.regex("(" * 200 + "a" + ")+" * 200).apply("aaa") == "aaa"
-    for pattern in ["(" * 100_000, "(" * 100_000 + ")" * 100_000]:
-        with pytest.raises(gk.GrammarError, match="nested too deeply"):
+    for pattern in ["(" * 201 + ")" * 201, "(" * 100_000, "(" * 100_000 + ")" * 100_000]:
+        with pytest.raises(gk.BudgetExceeded, match="nested more than 200"):
             gk.regex(pattern)
 
 
@@ -182,6 +181,7 @@ def test_an_exponential_machine_is_left_non_deterministic_but_unambiguous():
         ("a{1000000000}", "byte", "counted repeats"),
         ("((a{1000}){1000}){1000}", "byte", "counted repeats"),
         ("[ab]*a[ab]{40}c[ab]{40}a[ab]*", "byte", "too large to determinize"),
+        ("a{99999999999}", "byte", "count is too large"),
         ("[ab]*a{20000}ca{20000}[ab]*", "byte", "too large to determinize"),
         (r"\w{5000}", "byte", "more than 20,000,000 arcs"),
         (".{50}", "utf8", "smaller in bytes"),

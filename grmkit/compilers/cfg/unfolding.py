@@ -14,7 +14,7 @@ from grmkit.compilers.cfg.recursion import Recursion, self_embedding, steps_from
 from grmkit.compilers.cfg.rules import Nonterminal, Rule, Rules, made_up, shown
 from grmkit.errors import BudgetExceeded
 
-MAX_RULES = 1_000_000
+_MOST_SYMBOLS = 3_000_000  # on both sides of all the copied rules
 
 _Use: TypeAlias = tuple[int, int]
 """The `id` of a rule, and a position in its right side."""
@@ -24,10 +24,10 @@ def unfolded(rules: Rules, depth: int) -> Rules:
     """The grammar of the derivations that nest `depth` times at most. Some rules may be useless."""
     result, size = dict(rules), 0
     for component in self_embedding(rules):
-        size += depth * sum(map(len, component.values()))
-        if size > MAX_RULES:
+        size += depth * sum(1 + len(rule.right) for own in component.values() for rule in own)
+        if size > _MOST_SYMBOLS:
             name, (rule, *_) = next(iter(component.items()))
-            message = f"at depth {depth}, `{shown(name)}` unfolds to over {MAX_RULES:,} rules"
+            message = f"at depth {depth}, `{shown(name)}` unfolds to over {_MOST_SYMBOLS:,} symbols"
             raise BudgetExceeded(message, place=rule.place, hint="choose a smaller depth")
         nesting = _nesting_uses(component)
         for level in range(depth + 1):

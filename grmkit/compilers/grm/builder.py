@@ -13,7 +13,6 @@ from grmkit.compilers.table import read_weight
 from grmkit.errors import InvalidArgument
 
 _CLOSURES = {"*": (0, None), "+": (1, None), "?": (0, 1)}
-_LONGEST_COUNT = 9  # digits
 
 
 class Malformed(Exception):
@@ -41,9 +40,8 @@ def _bound_name(token: Token) -> Name:
 
 
 def _count(token: Token) -> int:
-    if len(token) > _LONGEST_COUNT:
-        raise Malformed(span_of(token), "this count is too large")
-    return int(token)
+    """`int` refuses thousands of digits, and twenty are as far over the limit."""
+    return int(token.lstrip("0")[:20] or 0)
 
 
 def _chain(operator: syntax.Operator) -> Callable[..., syntax.Chain]:

@@ -234,7 +234,7 @@ def _repeated(machine: Fst, at_least: int, at_most: int | None) -> Fst:
     copies = at_most or at_least
     if copies > 1 and (copies - 1) * (machine.num_states + machine.num_arcs) > _MOST_COPIED:
         raise BudgetExceeded(
-            f"{copies:,} repeats would take more than {_MOST_COPIED:,} states and arcs",
+            f"so many repeats would take more than {_MOST_COPIED:,} states and arcs",
             hint="lower the count, or use `*` or `+`",
         )
     return fst.closure(machine, at_least, at_most)

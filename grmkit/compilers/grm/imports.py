@@ -17,7 +17,7 @@ from grmkit.compilers.grm.profile import Definition
 from grmkit.compilers.grm.syntax import Source
 from grmkit.compilers.grm.trail import Spot
 from grmkit.compilers.grm.values import as_machine
-from grmkit.errors import GrammarError, Notice, amending_warnings, warn
+from grmkit.errors import BudgetExceeded, GrammarError, Notice, amending_warnings, warn
 from grmkit.fst import Fst
 
 MAX_IMPORT_DEPTH = 50
@@ -116,7 +116,7 @@ class Importer:
             hint = "move what they share to a third file" if len(cycle) > 2 else None
             raise GrammarError(f"the imports form a cycle: {' imports '.join(cycle)}", hint=hint)
         if len(self._open) > MAX_IMPORT_DEPTH:
-            raise GrammarError(f"imports are nested more than {MAX_IMPORT_DEPTH} deep")
+            raise BudgetExceeded(f"imports are nested more than {MAX_IMPORT_DEPTH} deep")
 
     def _module(self, path: Path) -> Module:
         if path.name.endswith(".grm"):

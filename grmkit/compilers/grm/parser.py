@@ -10,8 +10,11 @@ from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
 
 from grmkit.compilers.garbage import making_many
 from grmkit.compilers.grm import diagnosis
-from grmkit.compilers.grm.builder import Malformed, TreeBuilder
+from grmkit.compilers.grm.builder import Malformed, TreeBuilder, span_of
 from grmkit.compilers.grm.syntax import Expression, Source, Statement
+from grmkit.compilers.nesting import MAX_BRACKETS, too_deep
+
+_BRACKETS = {"LPAREN": 1, "_LBRACKET": 1, "RPAREN": -1, "RBRACKET": -1}
 
 
 @making_many()
@@ -38,8 +41,16 @@ def _lark() -> Lark:
 
 def _parse(source: Source, start: str) -> Any:
     tokens: list[Token] = []
+    depth = 0
     try:
-        tokens.extend(_lark().lex(source.text))
+        for token in _lark().lex(source.text):
+            tokens.append(token)
+            # A bracket that is left open is a syntax error, however many statements have one.
+            depth = 0 if token.type == "_SEMICOLON" else depth + _BRACKETS.get(token.type, 0)
+            if depth > MAX_BRACKETS:
+                raise too_deep(
+                    MAX_BRACKETS, source.place(span_of(token)), "give a part of it a name"
+                )
     except UnexpectedCharacters as error:
         # The parser may well meet a mistake before this one.
         at = error.pos_in_stream or 0
@@ -88,7 +99,7 @@ def _mark_keywords(tokens: list[Token]) -> None:
         elif token.type == "CONTEXT_MARK":
             open_contexts.append(depth)
         else:
-            depth += (token in ("(", "[")) - (token in (")", "]"))
+            depth += _BRACKETS.get(token.type, 0)
 
 
 def _starts_test(tokens: list[Token], index: int, test_is_a_name: bool) -> bool:

@@ -8,10 +8,8 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from grmkit.compilers.grm.syntax import Source, Span
-from grmkit.errors import Error, GrammarError, Notice, Place, amending_warnings, warn
-
-MAX_DEPTH = 120
-"""Of operations within operations. Each takes several frames of Python's stack, which has 1,000."""
+from grmkit.compilers.nesting import MAX_OPERATIONS, too_deep
+from grmkit.errors import Error, Notice, Place, amending_warnings, warn
 
 
 class Spot(NamedTuple):
@@ -53,9 +51,8 @@ class Trail:
 
     def at(self, source: Source, span: Span) -> Trail:
         """A context in which whatever has no place yet is placed at `span`."""
-        if len(self._spots) > MAX_DEPTH:
-            message = f"this expression is nested more than {MAX_DEPTH} deep"
-            raise GrammarError(message, place=source.place(span), hint="give a part of it a name")
+        if len(self._spots) > MAX_OPERATIONS:
+            raise too_deep(MAX_OPERATIONS, source.place(span), "give a part of it a name")
         self._spots.append(Spot(source, span))
         return self
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 from grmkit import _core
 from grmkit._core import Machine
 from grmkit.compilers.regex.anchors import Anchor, enforcer
-from grmkit.compilers.regex.lexer import Quantifier, place_in
+from grmkit.compilers.regex.lexer import FEWER_COPIES, Quantifier, place_in
 from grmkit.compilers.regex.syntax import Choice, Sequence, Step, parse
 from grmkit.errors import BudgetExceeded, InvalidArgument
 from grmkit.fst import Fst, FstBuilder, Semiring
@@ -49,11 +49,14 @@ def regex(
         BudgetExceeded: the machine would be too large.
     """
     if not isinstance(pattern, str):
-        raise InvalidArgument(f"expected a pattern in a str, not {type(pattern).__name__}")
+        hint = "give its `pattern`, with any flags inline" if hasattr(pattern, "pattern") else None
+        raise InvalidArgument(
+            f"expected a pattern in a str, not {type(pattern).__name__}", hint=hint
+        )
     check_character_type(token_type)
     codec = codec_for(semiring)
-    compiler = _Compiler(pattern)
     try:
+        compiler = _Compiler(pattern)
         core = _spelt(compiler.automaton(), compiler.blocks, token_type)
     except BudgetExceeded as error:
         raise error.at(place_in(pattern)) from None
@@ -133,7 +136,7 @@ class _Compiler:
             raise BudgetExceeded(
                 f"counted repeats need more than {_MOST_COPIED:,} states and arcs",
                 place=place_in(self._pattern, *span),
-                hint="a machine has a copy for each count: lower it, or use `+`",
+                hint=FEWER_COPIES,
             )
         return _core.closure(body, least, most)
 

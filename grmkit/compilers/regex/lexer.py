@@ -11,13 +11,15 @@ import re
 import threading
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from lark import Token
 
+from grmkit.compilers.nesting import MAX_BRACKETS, too_deep
 from grmkit.compilers.regex import classes
 from grmkit.compilers.regex.anchors import Anchor
-from grmkit.errors import GrammarError, Place, warn
+from grmkit.errors import BudgetExceeded, GrammarError, Place, warn
 from grmkit.fst.characters.sets import CharacterSet
 
 _TOKEN = re.compile(
@@ -39,12 +41,14 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _VERBOSE_GAP = re.compile(r"[ \t\n\r\v\f]+|#(?:\\.|[^\\\n])*+", re.DOTALL)
+_HUGE_COUNT = re.compile(r"(?<=[{,])[0-9]{10,}+(?=[,}])")
 _POSIX_CLASS = re.compile(r"\[:\^?[a-z]{4,6}:\]\Z")
 
 _FLAGS = {"a": re.ASCII, "i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE}
 _PUNCTUATION = {"open": "_OPEN", "close": "_CLOSE", "bar": "_BAR"}
 _COUNTS = {"*": "{,}", "+": "{1,}", "?": "{,1}"}
 
+FEWER_COPIES = "a machine has a copy for each count: lower it, or use `+`"
 _INSTEAD_OF_LOOKAROUND = "use `@` or `-` on machines, or the context of a rule"
 _REFUSED = {
     "reference": ("a back-reference", "a finite machine cannot remember what a group matched"),
@@ -81,14 +85,29 @@ def tokenize(pattern: str) -> list[Token]:
 def _global_flags(pattern: str) -> int:
     """The flags of the whole pattern, if `re` accepts it."""
     try:
-        return re.compile(pattern).flags & sum(_FLAGS.values())
+        return _compiled(pattern).flags & sum(_FLAGS.values())
     except re.error as error:
         start, end = (0, None) if error.pos is None else (error.pos, error.pos + 1)
         raise GrammarError(error.msg, place=place_in(pattern, start, end)) from None
     except (OverflowError, ValueError) as error:
+        if count := _HUGE_COUNT.search(pattern):
+            place = place_in(pattern, *count.span())
+            raise BudgetExceeded(
+                "this count is too large", place=place, hint=FEWER_COPIES
+            ) from None
         raise GrammarError(str(error), place=place_in(pattern)) from None
     except RecursionError:
-        raise GrammarError("groups are nested too deeply", place=place_in(pattern)) from None
+        raise too_deep(MAX_BRACKETS, place_in(pattern), None) from None
+
+
+def _compiled(pattern: str) -> re.Pattern[str]:
+    """`re` recurses, so deep in a grammar it may need the empty stack of a new thread."""
+    with suppress(RecursionError):
+        return re.compile(pattern)
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(re.compile, pattern).result()
 
 
 def _tokens(pattern: str, flags: int) -> Iterator[Token]:
@@ -108,6 +127,8 @@ def _tokens(pattern: str, flags: int) -> Iterator[Token]:
             raise GrammarError(f"cannot compile {name}", place=place, hint=hint)
         if kind == "open":
             outer_flags.append(flags)
+            if len(outer_flags) > MAX_BRACKETS:
+                raise too_deep(MAX_BRACKETS, place_in(pattern, *found.span()), None)
             flags = _switched(flags, found["on"] or "", found["off"] or "")
         elif kind == "close":
             flags = outer_flags.pop()

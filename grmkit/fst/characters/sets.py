@@ -9,6 +9,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
 
+from grmkit.errors import BudgetExceeded
+
+_MOST_OVERLAPS = 5_000_000  # n wide classes can make n² of them
+
 Range: TypeAlias = tuple[int, int]
 """Half open, as Python's ranges are."""
 
@@ -108,7 +112,11 @@ def partition(sets: Iterable[CharacterSet]) -> dict[CharacterSet, list[int]]:
             crossing[edge].add(index)
     blocks: dict[frozenset[int], list[int]] = defaultdict(list)
     inside: frozenset[int] = frozenset()
+    overlaps = 0
     for start, stop in pairwise(sorted(crossing)):
         if inside := inside ^ crossing[start]:
             blocks[inside] += start, stop
+        if (overlaps := overlaps + len(inside)) > _MOST_OVERLAPS:
+            message = f"its classes overlap in more than {_MOST_OVERLAPS:,} ranges"
+            raise BudgetExceeded(message, hint="use fewer different classes")
     return {CharacterSet(tuple(edges)): sorted(owners) for owners, edges in blocks.items()}

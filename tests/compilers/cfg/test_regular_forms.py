@@ -68,7 +68,7 @@ def test_unfolding_has_only_true_sentences_and_at_last_all_short_ones_at_their_c
 
 
 def test_a_depth_has_a_budget_and_excludes_approximation():
-    with pytest.raises(gk.BudgetExceeded, match="`E` unfolds to over 1,000,000 rules"):
+    with pytest.raises(gk.BudgetExceeded, match="`E` unfolds to over 3,000,000 symbols"):
         ARITHMETIC.compile(depth=10**12)
     with pytest.raises(gk.InvalidArgument, match="not both"):
         ARITHMETIC.compile(depth=1, approximate=True)

@@ -1,7 +1,7 @@
 import pytest
 
 from grmkit.compilers.grm import calls, compile_grammar
-from grmkit.errors import BudgetExceeded, GrammarError, GrmkitWarning
+from grmkit.errors import BudgetExceeded, GrmkitWarning
 from tests.compilers.grm.support import outputs
 
 
@@ -35,7 +35,7 @@ def test_a_second_definition_is_ignored():
 
 def test_a_long_chain_of_calls_is_refused_before_the_stack_ends():
     chain = "".join(f"func F{n}[] {{ y = F{n + 1}[]; return y; }}" for n in range(500))
-    with pytest.raises(GrammarError, match="nested more than"):
+    with pytest.raises(BudgetExceeded, match="nested more than 100"):
         exported(chain + "export x = F0[];")
 
 

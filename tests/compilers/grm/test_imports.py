@@ -5,7 +5,7 @@ from grmkit.compilers import shipped
 from grmkit.compilers.grm.imports import MAX_IMPORT_DEPTH
 from grmkit.compilers.loading import open_model
 from grmkit.compilers.model import Options
-from grmkit.errors import Error, FileError, GrammarError
+from grmkit.errors import BudgetExceeded, Error, FileError, GrammarError
 from grmkit.fst import formats
 from tests.compilers.grm.support import compile_files, outputs
 
@@ -139,10 +139,10 @@ def test_a_cycle_is_named():
 
 def test_the_deepest_imports_leave_room_for_the_deepest_expression():
     tree = {f"{n}.grm": f"import '{n + 1}.grm' as a;" for n in range(MAX_IMPORT_DEPTH)}
-    tree[f"{MAX_IMPORT_DEPTH}.grm"] = "x = " + '("a" -> ' * 500 + '"a"' + ")" * 500 + ";"
-    with pytest.raises(GrammarError, match="expression is nested"):
+    tree[f"{MAX_IMPORT_DEPTH}.grm"] = "x = " + '("a" -> ' * 200 + '"a"' + ")" * 200 + ";"
+    with pytest.raises(BudgetExceeded, match="nested more than 100"):
         compile_files("import '1.grm' as a;", tree)
-    with pytest.raises(GrammarError, match="imports are nested") as caught:
+    with pytest.raises(BudgetExceeded, match="imports are nested") as caught:
         compile_files("import '0.grm' as a;", tree)
     assert str(caught.value).count("\n") < 20
 

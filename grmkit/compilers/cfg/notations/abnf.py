@@ -9,7 +9,7 @@ from typing import Any
 from lark import Token
 
 from grmkit.compilers.cfg.notations import srgs
-from grmkit.compilers.cfg.notations.expansions import Definition, Reference, Words
+from grmkit.compilers.cfg.notations.expansions import Definition, Expansion, Reference, Words
 from grmkit.compilers.cfg.notations.parsing import Parser, Phrase, PhraseBuilder, span_of
 from grmkit.compilers.cfg.notations.srgs import Declaration, Grammar
 from grmkit.compilers.cfg.notations.text import Mistake, Text
@@ -70,30 +70,24 @@ class _Builder(PhraseBuilder):
         scope, name, expansion, _ = children
         return Definition(name[1:], expansion, scope == "public", span_of(name))
 
-    def quoted(self, children: list[Token]) -> Phrase:
-        span = span_of(children[0])
-        return Phrase((Words(children[0][1:-1], span),), span)
-
-    def tag(self, children: list[Token]) -> Phrase:
-        [braced] = children
-        width = 3 if braced.startswith("{!{") else 1
-        return Phrase((Tag(braced[width:-width]),), span_of(braced))
-
-    def reference(self, children: list[Token]) -> Phrase:
-        name, span = children[0][1:], span_of(children[0])
-        if name in srgs.SPECIAL_RULES:
-            return Phrase(srgs.special_rule(name, span), span)
-        return Phrase((Reference(f"#{name}", span),), span)
-
     def external(self, children: list[Any]) -> Phrase:
         uri, media_type = children
         span = span_of(uri, media_type)
         return Phrase((Reference(uri[2:-1].strip(), span, media_type and media_type[2:-1]),), span)
 
-    def repeat(self, children: list[Any]) -> Phrase:
-        (expansion, (start, _)), operator = children
+    def _expansion(self, token: Token) -> Expansion:
+        if token.type == "TAG":
+            width = 3 if token.startswith("{!{") else 1
+            return (Tag(token[width:-width]),)
+        name, span = token[1:], span_of(token)
+        if token.type == "QUOTED":
+            return (Words(token[1:-1], span),)
+        if name in srgs.SPECIAL_RULES:
+            return srgs.special_rule(name, span)
+        return (Reference(f"#{name}", span),)
+
+    def _repeated(self, operand: Expansion, operator: Token, start: int) -> Expansion:
         inside = operator[1:-1]
         match = _WITH_PROBABILITY.fullmatch(inside)
         counts, probability = match.groups() if match else (inside, None)
-        repeated = srgs.repeated(expansion, counts, probability, span_of(operator))
-        return Phrase(repeated, (start, operator.end_pos))
+        return srgs.repeated(operand, counts, probability, span_of(operator))

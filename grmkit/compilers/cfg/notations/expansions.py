@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from grmkit.compilers.cfg.notations.text import Mistake, Span, Text
 from grmkit.compilers.cfg.rules import Tag
+from grmkit.compilers.nesting import MAX_BRACKETS
+from grmkit.compilers.table import UNSIGNED_NUMBER
 from grmkit.errors import BudgetExceeded, quote
 from grmkit.fst import tokens
 from grmkit.fst.symbols import EPSILON_SYMBOL
 
-MAX_DEPTH = 200
 EVEN_ODDS = 0.5
 """The probability of an option, or of one more repeat, where the grammar gives none."""
 
-_NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(rf"\+?{UNSIGNED_NUMBER}")
 
 
 class Words(NamedTuple):
@@ -107,10 +108,6 @@ class Document:
         return words
 
 
-def in_sequence(expansions: Iterable[Expansion]) -> Expansion:
-    return tuple(item for expansion in expansions for item in expansion)
-
-
 def one_of(alternatives: Sequence[Alternative]) -> Expansion:
     first = alternatives[0]
     if all(each.weight == 0 for each in alternatives):
@@ -133,6 +130,6 @@ def number(text: str, span: Span, meaning: str = "weight") -> float:
 
 
 def check_depth(depth: int, span: Span) -> None:
-    if depth > MAX_DEPTH:
+    if depth > MAX_BRACKETS:
         hint = "give an inner part a rule of its own"
-        raise Mistake(span, f"this is nested more than {MAX_DEPTH} deep", hint, BudgetExceeded)
+        raise Mistake(span, f"this is nested more than {MAX_BRACKETS} deep", hint, BudgetExceeded)

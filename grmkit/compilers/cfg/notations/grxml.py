@@ -82,6 +82,7 @@ class _Reader:
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self._characters
         parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
+        parser.AttlistDeclHandler = self._refuse_default
         try:
             parser.Parse(self._text.content.encode(), True)
         except expat.ExpatError as error:
@@ -97,6 +98,12 @@ class _Reader:
     def _refuse_entity(self, name: str, *_: object) -> NoReturn:
         at = self._here()
         raise Mistake((at, at), f"the entity `{name}` is not expanded", "write out its text")
+
+    def _refuse_default(self, tag: str, name: str, _: str, default: str | None, __: int) -> None:
+        """Like an entity, it would be copied into any number of places."""
+        if default is not None:
+            at, hint = self._here(), f"write it in each <{tag}>"
+            raise Mistake((at, at), f"a DTD cannot give `{name}` a default", hint)
 
     def _characters(self, piece: str) -> None:
         if self._skipped:

@@ -21,7 +21,7 @@ from grmkit.compilers.cfg.notations.expansions import (
     Repeat,
     Words,
 )
-from grmkit.compilers.cfg.notations.parsing import Parser, Phrase, PhraseBuilder, span_of
+from grmkit.compilers.cfg.notations.parsing import Parser, PhraseBuilder, span_of
 from grmkit.compilers.cfg.notations.text import Mistake, Text
 from grmkit.compilers.cfg.rules import Tag
 
@@ -72,10 +72,13 @@ def _parser() -> Parser:
 
 def _unescaped(delimited: Token) -> str:
     """A backslash escapes only itself and the closing delimiter."""
-    return re.sub(rf"\\([\\{delimited[-1]}])", r"\1", delimited[1:-1])
+    inside = delimited[1:-1]
+    return re.sub(rf"\\([\\{delimited[-1]}])", r"\1", inside) if "\\" in inside else inside
 
 
 class _Builder(PhraseBuilder):
+    _POSTFIXES = ("REPEAT", "TAG")
+
     def name(self, children: list[Token]) -> str:
         return str(children[0])
 
@@ -98,24 +101,19 @@ class _Builder(PhraseBuilder):
             raise Mistake(lacking[0].span, message, "put one before it, such as /1/")
         return super().alternatives(children)
 
-    def quoted(self, children: list[Token]) -> Phrase:
-        span = span_of(children[0])
-        return Phrase((Words(_unescaped(children[0]), span),), span)
-
-    def reference(self, children: list[Token]) -> Phrase:
-        name, span = children[0][1:-1], span_of(children[0])
+    def _expansion(self, token: Token) -> Expansion:
+        if token.type == "TAG":
+            return (Tag(_unescaped(token)),)
+        name, span = token[1:-1], span_of(token)
+        if token.type == "QUOTED":
+            return (Words(_unescaped(token), span),)
         if name == "NULL":
-            return Phrase((), span)
-        return Phrase((Choice((), span) if name == "VOID" else Reference(name, span),), span)
+            return ()
+        return (Choice((), span) if name == "VOID" else Reference(name, span),)
 
-    def repeat(self, children: list[Any]) -> Phrase:
-        (expansion, (start, _)), operator = children
-        span = start, operator.end_pos
-        return Phrase((Repeat(expansion, int(operator == "+"), None, EVEN_ODDS, span),), span)
-
-    def tag(self, children: list[Any]) -> Phrase:
-        (expansion, (start, _)), braced = children
-        return Phrase((*expansion, Tag(_unescaped(braced))), (start, braced.end_pos))
+    def _repeated(self, operand: Expansion, operator: Token, start: int) -> Expansion:
+        span = start, span_of(operator)[1]
+        return (Repeat(operand, int(operator == "+"), None, EVEN_ODDS, span),)
 
     def _weight(self, slashed: Token) -> float:
         return expansions.number(_JAVA_SUFFIX.sub("", slashed[1:-1].strip()), span_of(slashed))

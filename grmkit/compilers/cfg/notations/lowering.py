@@ -28,6 +28,7 @@ from grmkit.errors import BudgetExceeded, GrammarError, Place, warn
 
 _MAX_REPEATS = 10_000  # of one repeat, times those that it is inside
 _MAX_COPIES = 200_000  # of all repeats together
+_USE_A_LOOP = "a repeat with no end, such as 1-, is small"
 
 _GARBAGE = "GARBAGE"
 # As if it were one of a million words, so that what the grammar spells out is preferred.
@@ -70,6 +71,14 @@ def _costs(alternatives: Sequence[Alternative]) -> list[float]:
     largest = max(weights)  # taken out, so that the sum cannot overflow
     total = math.fsum(weight / largest for weight in weights)
     return [_cost(weight / largest / total) for weight in weights]
+
+
+def _multiplied(count: int, copies: int, span: Span) -> int:
+    if count * copies > _MAX_REPEATS:
+        inside = ", with the repeats around it" if copies > 1 else ""
+        message = f"this repeats more than {_MAX_REPEATS:,} times{inside}"
+        raise Mistake(span, message, _USE_A_LOOP, BudgetExceeded)
+    return count * copies
 
 
 class _Part(NamedTuple):
@@ -165,11 +174,16 @@ class _Lowering(Generic[D]):
             at_least, at_most = min(at_least, 1), 1
         elif at_most is None and probability == 1:
             warn("with probability 1, this repeat never ends", place=self._place(span))
-        copies = self._counted(at_most or max(at_least, 1), copies, span)
+        count = at_most or max(at_least, 1)
+        copies = _multiplied(count, copies, span)
         if len(expansion) == 1 and not isinstance(expansion[0], Repeat):
             once = self._symbols(expansion, copies)
         else:
             once = [self._part(expansion, span, copies)]
+        self._copies += (count - 1) * len(once)
+        if self._copies > _MAX_COPIES:
+            message = f"with this repeat, the grammar's counts add up to over {_MAX_COPIES:,}"
+            raise Mistake(span, message, _USE_A_LOOP, BudgetExceeded)
         required = once * at_least
         if at_most is None:
             return [*required, self._loop(once, probability, span)]
@@ -190,17 +204,6 @@ class _Lowering(Generic[D]):
     ) -> None:
         self._add(left.name, more, _cost(probability), span)  # first, so that a tie is greedy
         self._add(left.name, [], _cost(1 - probability), span)
-
-    def _counted(self, count: int, copies: int, span: Span) -> int:
-        self._copies += count - 1
-        if count * copies > _MAX_REPEATS:
-            inside = ", with the repeats around it" if copies > 1 else ""
-            message = f"this repeats more than {_MAX_REPEATS:,} times{inside}"
-        elif self._copies > _MAX_COPIES:
-            message = f"with this repeat, the grammar's counts add up to over {_MAX_COPIES:,}"
-        else:
-            return count * copies
-        raise Mistake(span, message, "a repeat with no end, such as 1-, is small", BudgetExceeded)
 
     def _garbage(self, span: Span) -> Nonterminal:
         """It is not hidden, so a parse shows which words were passed over."""

@@ -13,6 +13,7 @@ from itertools import accumulate
 from sys import intern
 
 from grmkit.compilers.cfg.rules import Nonterminal, Rule, Source, Symbol, spell
+from grmkit.compilers.table import UNSIGNED_NUMBER
 from grmkit.errors import GrammarError, InvalidArgument, Place, quote, warn
 from grmkit.fst import tokens
 from grmkit.fst.semiring import check_weight
@@ -20,7 +21,7 @@ from grmkit.fst.symbols import EPSILON_SYMBOL
 
 NAME = re.compile(r"[\w/][\w/^<>-]*+")
 
-_UNSIGNED_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_UNSIGNED_NUMBER = re.compile(UNSIGNED_NUMBER)
 _GAP = r"(?:[^\S\n]+|\#[^\n]*|\\(?:\n|\Z))*+"
 _COST = re.compile(rf"{_GAP}([-+]?{_UNSIGNED_NUMBER.pattern})")
 _START = re.compile(rf"{_GAP}start")

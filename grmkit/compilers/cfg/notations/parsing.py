@@ -6,14 +6,15 @@ The tree is built as lark reduces, so nothing recurses.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from abc import abstractmethod
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
 from grmkit.compilers.cfg.notations import expansions
-from grmkit.compilers.cfg.notations.expansions import Alternative, Expansion, Words
+from grmkit.compilers.cfg.notations.expansions import Alternative, Expansion, Item, Words
 from grmkit.compilers.cfg.notations.text import Mistake, Span, Text
 from grmkit.errors import did_you_mean, quote
 
@@ -45,12 +46,10 @@ def span_of(first: Token, last: Token | None = None) -> Span:
 class PhraseBuilder(Transformer[Token, Any]):
     """Each method is called with the children of the lark rule of its name."""
 
+    _POSTFIXES: Collection[str] = ("REPEAT",)
+
     def start(self, statements: list[Any]) -> list[Any]:
         return statements
-
-    def word(self, children: list[Token]) -> Phrase:
-        span = span_of(children[0])
-        return Phrase((Words(children[0].value, span),), span)
 
     def group(self, children: list[Any]) -> Phrase:
         opening, inside, closing = children
@@ -61,15 +60,37 @@ class PhraseBuilder(Transformer[Token, Any]):
         return Phrase(expansions.optional(inside, span), span)
 
     def alternative(self, children: list[Any]) -> Alternative:
-        weight, *phrases = children
-        expansion = expansions.in_sequence(phrase.expansion for phrase in phrases)
-        start, end = phrases[0].span[0], phrases[-1].span[1]
-        if weight is None:
-            return Alternative(expansion, None, (start, end))
-        return Alternative(expansion, self._weight(weight), (weight.start_pos, end))
+        weight, *parts = children
+        items: list[Item] = []
+        first = start = end = 0  # where the last operand begins among `items`, and in the text
+        for part in parts:
+            if isinstance(part, Phrase):
+                first, (start, end) = len(items), part.span
+                items += part.expansion
+                continue
+            end = part.end_pos
+            if part.type not in self._POSTFIXES:
+                first, start = len(items), part.start_pos
+            if part.type == "WORD":
+                items.append(Words(part.value, (start, end)))
+            elif part.type == "REPEAT":
+                items[first:] = self._repeated(tuple(items[first:]), part, start)
+            else:
+                items += self._expansion(part)
+        if weight is not None:
+            return Alternative(tuple(items), self._weight(weight), (weight.start_pos, end))
+        start = parts[0].span[0] if isinstance(parts[0], Phrase) else parts[0].start_pos
+        return Alternative(tuple(items), None, (start, end))
 
     def alternatives(self, children: list[Alternative]) -> Expansion:
         return expansions.one_of(children)
+
+    @abstractmethod
+    def _expansion(self, token: Token) -> Expansion:
+        """That of a quoted token, a tag or a rule's name."""
+
+    @abstractmethod
+    def _repeated(self, operand: Expansion, operator: Token, start: int) -> Expansion: ...
 
     def _weight(self, slashed: Token) -> float:
         return expansions.number(slashed[1:-1], span_of(slashed))
