@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
 from itertools import chain
-from typing import IO, NamedTuple, NoReturn
+from typing import IO, NoReturn
 from xml.parsers import expat
 
 from grmkit import files
@@ -15,21 +16,25 @@ from grmkit.fst.formats.xml_text import utf8_blocks
 _LONGEST_MARKUP = 1 << 24
 
 
-class Element(NamedTuple):
+@dataclass(slots=True)
+class Element:
     tag: str
     attributes: dict[str, str]
     line: int
     column: int
-    pieces: list[str]
-    """Its own text so far."""
+    text: str = ""
+    """Its own, once it has ended."""
 
 
 class Document:
-    """`children` has the tags that each tag may hold, the root's under "". Some hold text."""
+    """`children` has the tags that each tag may hold, the root's under "".
+
+    Those in `texts` hold text, and none of them holds another.
+    """
 
     def __init__(self, name: str, children: Mapping[str, Collection[str]], texts: Collection[str]):
         self._name, self._children, self._texts = name, children, texts
-        self.open = [Element("", {}, 1, 1, [])]
+        self.open = [Element("", {}, 1, 1)]
         """The elements that have started and not ended."""
 
     def place(self, element: Element) -> Place:
@@ -46,11 +51,14 @@ class Document:
     ) -> None:
         """Call the handler for each element's tag, if there is one, as it starts and as it ends."""
         parser, opened = expat.ParserCreate("utf-8"), self.open
+        children, texts = self._children, self._texts
+        pieces: list[str] = []
 
         def start(tag: str, attributes: dict[str, str]) -> None:
-            line, column = parser.CurrentLineNumber, parser.CurrentColumnNumber + 1
-            element = Element(tag, attributes, line, column, [])
-            if tag not in self._children.get(opened[-1].tag, ()):
+            element = Element(
+                tag, attributes, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1
+            )
+            if tag not in children.get(opened[-1].tag, ()):
                 self._refuse_tag(element)
             opened.append(element)
             if tag in starts:
@@ -58,12 +66,15 @@ class Document:
 
         def end(tag: str) -> None:
             element = opened.pop()
+            if tag in texts:
+                element.text = "".join(pieces)
+                pieces.clear()
             if tag in ends:
                 ends[tag](element)
 
         def text(piece: str) -> None:
-            if opened[-1].tag in self._texts:
-                opened[-1].pieces.append(piece)
+            if opened[-1].tag in texts:
+                pieces.append(piece)
             elif piece.strip(BLANKS):
                 refuse_here(f"stray text in <{opened[-1].tag}>: {quote(piece.strip())}")
 
@@ -95,6 +106,8 @@ class Document:
                     message = f"a tag or comment is longer than {_LONGEST_MARKUP >> 20} MiB"
                     raise FormatError(message, place=Place(self._name, parser.CurrentLineNumber))
         except expat.ExpatError as error:
+            if not fed:
+                raise FormatError("it is empty", place=Place(self._name)) from None
             if (at := parser.ErrorByteIndex - fed + len(block)) >= 0 and not _is_text(block, at):
                 files.decode_utf8(block[at : at + 1], self._name, error.lineno)
             place = Place(self._name, error.lineno, error.offset + 1)

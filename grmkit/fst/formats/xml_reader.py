@@ -63,6 +63,7 @@ class _Reader:
         self._awaited: dict[int, Element] = {}  # states that were named, and have yet to come
         self._numbers, self._weights = array("i"), array("d")
         self._special_places: dict[str, list[int]] = {}  # in `_numbers`
+        self._known_labels: dict[Side, dict[str, int | str]] = {"input": {}, "output": {}}
         self._first_uses: dict[tuple[Side, int], Element] = {}
         self._of_state: dict[str, Element] = {}
         self._of_arc: dict[str, Element] = {}
@@ -132,7 +133,7 @@ class _Reader:
         self._epsilons[side] = element.attributes.get("epsilon")
 
     def _end_symbol(self, element: Element) -> None:
-        label, symbol = self._attribute(element, "index") + 1, "".join(element.pieces)
+        label, symbol = self._attribute(element, "index") + 1, element.text
         if getattr(self._trailer, self._side) in ("byte", "utf8"):
             return
         if element.attributes.get("xml:space") != "preserve":
@@ -171,9 +172,10 @@ class _Reader:
         target = self._attribute(element, "target")
         if target not in self._finals:
             self._awaited.setdefault(target, element)
-        input = self._label(fields.get("in"), "input")
-        output = input if self._is_acceptor else self._label(fields.get("out"), "output")
-        if self._is_acceptor and "out" in fields:
+        input = output = self._label(fields.get("in"), "input")
+        if not self._is_acceptor:
+            output = self._label(fields.get("out"), "output")
+        elif "out" in fields:
             self._refuse(fields["out"], "an acceptor's arc has no <out>", 'use type="transducer"')
         if isinstance(output, str) and output != input:
             self._refuse(fields["out"], f"only an arc that reads {output} can write it")
@@ -181,11 +183,21 @@ class _Reader:
         for label in (input, output):
             if isinstance(label, str):  # which gets its number once all symbols are known
                 self._special_places.setdefault(label, []).append(len(self._numbers))
-            self._numbers.append(EPSILON if isinstance(label, str) else label)
+                self._numbers.append(EPSILON)
+            else:
+                self._numbers.append(label)
         self._weights.extend(self._weight(fields.get("weight")))
 
     def _label(self, element: Element | None, side: Side) -> int | str:
-        if element is None or (text := "".join(element.pieces).strip(BLANKS)) == EPSILON_NAME:
+        if element is None:
+            return EPSILON
+        known = self._known_labels[side]
+        if element.text not in known:
+            known[element.text] = self._new_spelling(element, side)
+        return known[element.text]
+
+    def _new_spelling(self, element: Element, side: Side) -> int | str:
+        if (text := element.text.strip(BLANKS)) == EPSILON_NAME:
             return EPSILON
         if text in SPECIAL_KINDS:
             return text
@@ -194,9 +206,11 @@ class _Reader:
         return label
 
     def _attribute(self, element: Element, name: str) -> int:
-        if name not in element.attributes:
+        if (text := element.attributes.get(name)) is None:
             self._refuse(element, f"<{element.tag}> needs `{name}`")
-        return self._number(element, element.attributes[name].strip(BLANKS), f"`{name}`")
+        if len(text) < 10 and text.isdigit() and text.isascii():  # as nearly all are
+            return int(text)
+        return self._number(element, text.strip(BLANKS), f"`{name}`")
 
     def _number(self, element: Element, text: str, what: str) -> int:
         if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) < MAX_LABEL):
@@ -207,7 +221,7 @@ class _Reader:
         if element is None:
             return self._one
         try:
-            return self._code_of("".join(element.pieces).strip(BLANKS))
+            return self._code_of(element.text.strip(BLANKS))
         except InvalidArgument as error:
             self._refuse(element, error.message)
 

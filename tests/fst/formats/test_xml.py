@@ -151,6 +151,7 @@ def test_without_an_alphabet_a_label_is_its_index_plus_one(parse):
         ('"log"', '"fuzzy"', '2:1: unknown semiring "fuzzy"'),
         ('index="2"', 'index="0"', '6:1: index 0 is "café" already'),
         ("#1", "café", '6:1: "café" has an index already'),
+        (COFFEE, "", " it is empty"),
         ("</fsa>", "", "17:1: bad XML: no element found"),
         ("coffee", "&coffee;", "8:36: bad XML: undefined entity"),
         ("<fsa ", "<lexicon ", "2:1: expected <fsa>, not <lexicon>"),
