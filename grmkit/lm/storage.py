@@ -9,11 +9,11 @@ from typing import IO
 
 from grmkit import _core, files
 from grmkit.errors import FormatError, Place, quote
+from grmkit.fst.formats.endings import MACHINE_ENDINGS as MACHINE_ENDINGS
 from grmkit.fst.tokens import WORD
 from grmkit.lm.arpa_writer import write_arpa
 
 ENDINGS = {".arpa": "arpa", ".lm": "arpa", ".gklm": "gklm"}
-MACHINE_ENDINGS = (".fst", ".far", ".att", ".xml", ".fsg")
 COMPACT_MAGIC = _core.COMPACT_NGRAMS_MAGIC
 KENLM_MAGIC = b"mmap lm http"
 

@@ -31,6 +31,9 @@ def _lines(lattice: Lattice, words: SymbolTable | None, compact: bool) -> Iterat
     graph = _costs(lattice._other_costs)
     acoustic = _costs(lattice._scaled(lattice.acoustic, lattice.acoustic_scale))
     all_ids = lattice.extras.links.get(kaldi_reader.IDS, [""] * lattice.num_links)
+    for ids in set(all_ids):
+        if ids.strip("_0123456789"):
+            raise InvalidArgument(f"cannot write {quote(ids)} as transition-ids")
     sources, targets = lattice.sources.tolist(), lattice.targets.tolist()
     end = lattice.end if kaldi_reader.ends_in_final_weights(lattice) else None
     new_states = count(lattice.num_nodes)

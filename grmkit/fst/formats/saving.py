@@ -10,10 +10,9 @@ from grmkit.errors import InvalidArgument
 from grmkit.fst.formats.archive import ARCHIVE_TYPES, key_for, write_archive
 from grmkit.fst.formats.att_writer import warn_of_options_needed, write_att
 from grmkit.fst.formats.binary import Writer
+from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.fst.formats.openfst import MACHINE_TYPES, write_machine
 from grmkit.fst.machine import Fst
-
-_FORMATS_BY_ENDING = {".far": "far", ".att": "att", ".xml": "xml", ".fsg": "fsg"}
 
 FORMATS = (*MACHINE_TYPES, "far", "att", "xml")
 """Those that hold any machine, and can be read back."""
@@ -30,7 +29,7 @@ def save(
             and any other means `vector`.
         aligned: pad a `const` file, so that its arcs can be used in place when it is mapped.
     """
-    format = format or _FORMATS_BY_ENDING.get(files.ending(path), "vector")
+    format = format or MACHINE_ENDINGS.get(files.ending(path), "vector")
     _check_format(format, [*FORMATS, "fsg"])
     if aligned and not format.startswith("const"):
         raise InvalidArgument(f"only a `const` file can be aligned, not `{format}`")

@@ -12,6 +12,7 @@ from grmkit.fst import SymbolTable, formats
 from grmkit.fst.formats import kaldi_reader, kaldi_writer, slf_reader, slf_writer
 from grmkit.fst.formats.binary import reading
 from grmkit.fst.formats.columns import as_plain_text
+from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.fst.formats.foreign import refuse_foreign
 from grmkit.fst.formats.lattice_kinds import HEAD, lattice_format, refuse_binary_archive
 from grmkit.fst.lattices.lattice import Lattice
@@ -19,7 +20,6 @@ from grmkit.fst.lattices.lattice import Lattice
 FORMATS = ("slf", "kaldi", "kaldi-plain")
 
 _FORMATS_BY_ENDING = {".slf": "slf", ".htk": "slf", ".ark": "kaldi", ".txt": "kaldi"}
-_MACHINE_ENDINGS = (".fst", ".far", ".att", ".xml", ".fsg")
 
 
 def read_lattices(path: files.PathName, *, words: SymbolTable | None = None) -> Iterator[Lattice]:
@@ -48,7 +48,7 @@ def lattices_in(stream: IO[bytes], name: str, words: SymbolTable | None) -> Iter
             raise FormatError("it is a compiled machine, not a lattice", hint=hint)
     format = lattice_format(head)
     if format == "slf":
-        return slf_reader.read_slf(stream.read(), name)
+        return slf_reader.read_slf(files.read_source(stream, name), name)
     if format == "kaldi":
         return kaldi_reader.read_archive(stream, name, words)
     files.decode_utf8(head.rpartition(b"\n")[0], name, 1)
@@ -77,7 +77,7 @@ def save_lattices(
     if (first := next(remaining, None)) is None:
         raise InvalidArgument("there is no lattice to write")
     keyed = _with_keys(chain([first], remaining))
-    if format is None and ending in _MACHINE_ENDINGS:
+    if format is None and ending in MACHINE_ENDINGS:
         _save_machines(keyed, path)
         return
     format = format or format_for(first, path)

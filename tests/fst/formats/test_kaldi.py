@@ -169,3 +169,9 @@ def test_damage_gives_lattices_or_an_error(read):
         except gk.FormatError as error:
             outcomes.add(type(error))
     assert outcomes == {list, gk.FormatError}
+
+
+def test_a_field_of_slf_that_only_has_the_name_of_transition_ids(tmp_path):
+    (tmp_path / "a.slf").write_text("N=2 L=1\nJ=0 S=0 E=1 ids=x\n")
+    with pytest.raises(gk.InvalidArgument, match='"x" as transition-ids'):
+        gk.Lattice.load(tmp_path / "a.slf").save(tmp_path / "a.ark")
