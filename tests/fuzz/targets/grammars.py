@@ -63,31 +63,7 @@ REGEXES = [
 ]
 
 
-@target(
-    saved(REGEXES),
-    keywords=[
-        r"(",
-        r")",
-        r"(?:",
-        r"(?i)",
-        r"(?-i:",
-        r"[",
-        r"[^",
-        r"]",
-        r"|",
-        r"*",
-        r"+",
-        r"?",
-        r"{2}",
-        r"{,}",
-        r"^",
-        r"$",
-        r"\b",
-        r"\B",
-        r"\W",
-        r".",
-    ],
-)
+@target(saved(REGEXES), keywords=pieces(r"( ) (?: (?i) [ [^ ] | * + ? {2} {,} ^ $ \b \B \W ."))
 def regex(data, _):
     pattern = files.decode_text(data, "regex")
     machine, rng = gk.regex(pattern), random.Random(0)
