@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, get_args
 
@@ -20,12 +20,20 @@ from grmkit.cli.models import (
     refuse_expressions,
     write,
 )
-from grmkit.cli.options import as_typed, check_one_pipe, json_option, nbest_option, read_as_option
+from grmkit.cli.options import (
+    as_typed,
+    check_one_pipe,
+    json_option,
+    nbest_option,
+    normalize_option,
+    read_as_option,
+)
 from grmkit.cli.results import json_line, show_iteration, show_rate
 from grmkit.compilers import shipped
 from grmkit.errors import BudgetExceeded, Error, NoMatch, Place, quote, warn
 from grmkit.fst import Fst
 from grmkit.fst.training.settings import Distribution
+from grmkit.fst.unicode_forms import Wanted, in_form
 from grmkit.pipelines.align import (
     Alignment,
     EditCosts,
@@ -39,6 +47,7 @@ from grmkit.pipelines.align import (
 )
 from grmkit.pipelines.align.costs import UNIT_COSTS
 from grmkit.pipelines.align.lexicons import MODEL_ENDINGS, open_lexicon
+from grmkit.pipelines.known_forms import in_cheapest_form
 
 
 @click.command(
@@ -74,6 +83,7 @@ from grmkit.pipelines.align.lexicons import MODEL_ENDINGS, open_lexicon
 )
 @click.option("--transducer", is_flag=True, help="Write the edit transducer for A and B.")
 @click.option("-o", "--output", metavar="OUT", help="Where --learn and --transducer write.")
+@normalize_option
 @json_option("Give the results as JSON lines.")
 def command(
     a: str | None,
@@ -90,6 +100,7 @@ def command(
     distribution: Distribution | None,
     transducer: bool,
     output: str | None,
+    normalize: Wanted,
     as_json: bool,
 ) -> None:
     """Print a cheapest way to edit text A into text B, and its cost.
@@ -101,7 +112,7 @@ def command(
     given = {"--files": are_files, "--learn": learn, "--transducer": transducer}
     given |= {"--read-as model": read_as == "model"}
     given |= {"--rewrite": rules, "--nbest": nbest > 1, "--costs": costs, "--json": as_json}
-    given |= {"--show": show, "--distribution": distribution}
+    given |= {"--normalize": normalize, "--show": show, "--distribution": distribution}
     _check_usage([name for name, value in given.items() if value], a, b, output)
     words = are_files if words is None else words
     if learn is not None:
@@ -114,10 +125,11 @@ def command(
     refuse_expressions([a, b] if is_plain else [a])
     if are_files:
         check_one_pipe(a, b, costs)
-        _rate(a, b, words, table, show, as_json)
+        _rate(a, b, words, table, show, as_json, normalize)
         return
     if transducer:
-        edit = edit_transducer(as_typed(a), as_typed(b), words=words, costs=table)
+        a, b = (in_form(as_typed(text), normalize) for text in (a, b))
+        edit = edit_transducer(a, b, words=words, costs=table)
         write(edit, output or "-", None)
         return
 
@@ -126,11 +138,16 @@ def command(
     machines = _machines(reader, b if has_model else None, rules)
     options: dict[str, Any] = {"words": words, "costs": table, "rules": machines.get("rules")}
     if not has_model:
-        _show(alignments(as_typed(a), as_typed(b), nbest, **options), as_json)
-    elif a != "-":
-        _show(nearest(as_typed(a), machines["model"], nbest, **options), as_json)
+        if normalize == "auto" and not (costs or rules):
+            normalize = "NFC"
+        texts = as_typed(a), as_typed(b)
+        _show(in_cheapest_form(partial(alignments, n=nbest, **options), normalize, *texts), as_json)
+        return
+    search = partial(nearest, model=machines["model"], n=nbest, **options)
+    if a == "-":
+        _correct_lines(partial(in_cheapest_form, search, normalize), as_json)
     else:
-        _correct_lines(partial(nearest, model=machines["model"], n=nbest, **options), as_json)
+        _show(in_cheapest_form(search, normalize, as_typed(a)), as_json)
 
 
 # What each option that sets the task cannot be combined with.
@@ -143,6 +160,7 @@ _CLASHES = {
         "--nbest",
         "--costs",
         "--json",
+        "--normalize",
     ),
     "--files": ("--transducer", "--read-as model", "--rewrite", "--nbest"),
     "--transducer": ("--read-as model", "--rewrite", "--nbest", "--json"),
@@ -206,7 +224,7 @@ def _show(results: Iterable[Alignment | Neighbour], as_json: bool) -> None:
         print(f"cost {result.cost:.10g}{found}")
 
 
-def _correct_lines(correct: partial[list[Neighbour]], as_json: bool) -> None:
+def _correct_lines(correct: Callable[[str], list[Neighbour]], as_json: bool) -> None:
     status = 0
     for number, line in enumerate(files.read_lines("-"), 1):
         found = []
@@ -224,9 +242,15 @@ def _correct_lines(correct: partial[list[Neighbour]], as_json: bool) -> None:
 
 
 def _rate(
-    reference: str, hypothesis: str, words: bool, costs: EditCosts, show: bool, as_json: bool
+    reference: str,
+    hypothesis: str,
+    words: bool,
+    costs: EditCosts,
+    show: bool,
+    as_json: bool,
+    normalize: Wanted,
 ) -> None:
-    sides = [files.read_text(path) for path in (reference, hypothesis)]
+    sides = [in_form(files.read_text(path), normalize) for path in (reference, hypothesis)]
     lines = [text.removesuffix("\n").split("\n") if text else [] for text in sides]
     try:
         rate = error_rate(*lines, words=words, costs=costs)

@@ -16,6 +16,7 @@ from grmkit.fst import Path, Semiring
 from grmkit.fst.search import tie
 
 if TYPE_CHECKING:
+    from grmkit.fst.unicode_forms import Wanted
     from grmkit.pipelines.trace import Step
 
 _SHOWN = 400  # characters of a string in a trace
@@ -27,6 +28,7 @@ class Wishes(NamedTuple):
     as_json: bool
     trace: bool
     ties: bool
+    normalize: Wanted
 
     @property
     def are_plain(self) -> bool:
@@ -58,14 +60,23 @@ class Answerer:
 
     def answers(self, texts: Sequence[str]) -> Iterator[Answer]:
         outputs: Sequence[str | None] = [None] * len(texts)
+        if self._wishes.normalize:
+            texts = list(map(self._fitted, texts))
         if self._wishes.are_plain and len(texts) > 1:
-            with suppress(Error):  # which `answer` raises again, for the text that is to blame
+            with suppress(Error):  # which `_answer` raises again, for the text that is to blame
                 outputs = self._fst._apply_batch(self._wishes.inverse, texts)
         for text, output in zip(texts, outputs, strict=True):
-            yield self.answer(text) if output is None else Answer(output)
+            yield self._answer(text) if output is None else Answer(output)
 
-    def answer(self, text: str) -> Answer:
-        nbest, inverse, as_json, wants_trace, ties = self._wishes
+    def _fitted(self, text: str) -> str:
+        from grmkit.fst.unicode_forms import fit_input
+
+        with suppress(Error):  # which `_answer` raises again, after the answers before it
+            return fit_input(text, self._wishes.normalize, self._fst, inverse=self._wishes.inverse)
+        return text
+
+    def _answer(self, text: str) -> Answer:
+        nbest, inverse, as_json, wants_trace, ties, _ = self._wishes
         paths: list[Path] = []
         failure: Error | None = None
         try:

@@ -5,19 +5,23 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 import click
 
 from grmkit import files
 from grmkit.cli.answers import Answer, Answerer, Wishes
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
-from grmkit.cli.options import as_typed, json_option, nbest_option
+from grmkit.cli.options import as_typed, json_option, nbest_option, normalize_option
 from grmkit.cli.parses import ParseAnswerer, needs_machine
 from grmkit.cli.workers import Line, rounds_of_lines, worker_options
 from grmkit.errors import Error, NoMatch, Place
 from grmkit.threads import Outcome, until_error
 from grmkit.watching import Watched
 from grmkit.workers import Workers
+
+if TYPE_CHECKING:
+    from grmkit.fst.unicode_forms import Wanted
 
 # In characters. A batch is searched in one release of the interpreter's lock.
 _BATCH_SIZE, _LINE_OVERHEAD = 8192, 32
@@ -43,6 +47,7 @@ _SHARES = 4  # for each thread, since some take longer than others
 @json_option("Give weights and spans too, as JSON lines.")
 @click.option("--trace", is_flag=True, help="Show the string after each stage of a cascade.")
 @click.option("--ties", is_flag=True, help="Fail where two different outputs are both best.")
+@normalize_option
 @worker_options
 def command(
     model: str,
@@ -54,6 +59,7 @@ def command(
     as_json: bool,
     trace: bool,
     ties: bool,
+    normalize: Wanted,
     workers: Workers,
 ) -> None:
     """Print the best output for each TEXT, or for each line of standard input.
@@ -66,7 +72,7 @@ def command(
         raise click.UsageError("With the MODEL on standard input, give each TEXT as an argument.")
     if parses and nbest > 1:
         raise click.UsageError("Give --nbest for outputs or --parses for trees, not both.")
-    wishes = Wishes(nbest, inverse, as_json, trace, ties)
+    wishes = Wishes(nbest, inverse, as_json, trace, ties, normalize)
 
     def load(reader: Reader) -> Answerer | ParseAnswerer:
         [(opened, rule)] = reader.having(stages=trace).picked([model])
@@ -78,7 +84,7 @@ def command(
 
     def responder(watched: Watched) -> Callable[[str], None]:
         answerer = load(reader.having(watched=watched).bound())
-        return lambda text: answerer.answer(text).show()
+        return lambda text: next(answerer.answers([text])).show()
 
     if not texts and sys.stdin.isatty() and sys.stdout.isatty():
         from grmkit.cli.prompt import run_prompt

@@ -32,10 +32,14 @@ class ParseAnswerer:
         self._wishes, self._parses = wishes, parses
 
     def answers(self, texts: Sequence[str]) -> Iterator[Answer]:
-        return map(self.answer, texts)
+        return map(self._answer, texts)
 
-    def answer(self, text: str) -> Answer:
-        cfg, (nbest, _, as_json, _, ties) = self._cfg, self._wishes
+    def _answer(self, text: str) -> Answer:
+        cfg, (nbest, _, as_json, _, ties, normalize) = self._cfg, self._wishes
+        if normalize:
+            from grmkit.fst.unicode_forms import fit_text, or_none
+
+            text = fit_text(text, normalize, or_none(cfg.apply))
         found: list[Parse] = []
         failure: Error | None = None
         try:

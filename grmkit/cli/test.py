@@ -13,10 +13,12 @@ import click
 from grmkit import files
 from grmkit.cli.console import report
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
+from grmkit.cli.options import normalize_option
 from grmkit.compilers.grm import compile_grammar
 from grmkit.compilers.grm.testing import Test, read_cases
 from grmkit.compilers.loading import located
 from grmkit.errors import Error, InvalidArgument, NoMatch, Place, warn
+from grmkit.fst.unicode_forms import Wanted
 
 
 @click.command("test", cls=ModelCommand, examples=["grmkit test en/cardinal.grm"])
@@ -27,7 +29,10 @@ from grmkit.errors import Error, InvalidArgument, NoMatch, Place, warn
     multiple=True,
     help="Run this table's inputs and outputs on any MODEL, in place of `test` lines.",
 )
-def command(grammars: tuple[str, ...], reader: Reader, cases: tuple[str, ...]) -> None:
+@normalize_option
+def command(
+    grammars: tuple[str, ...], reader: Reader, cases: tuple[str, ...], normalize: Wanted
+) -> None:
     """Run the `test` lines of each GRAMMAR, or of all grammars in a folder.
 
     A test that fails is shown with what it expected and what it got, and the exit status is 1.
@@ -41,7 +46,7 @@ def command(grammars: tuple[str, ...], reader: Reader, cases: tuple[str, ...]) -
     for suite in suites:
         try:
             for test in suite():
-                if failure := test.run():
+                if failure := test.run(normalize):
                     print(f"FAILED {failure}", flush=True)
                     status = max(status, NoMatch.exit_status)
                 passed, failed = passed + (not failure), failed + bool(failure)

@@ -16,6 +16,7 @@ from grmkit.cli.options import (
     TEXT,
     check_one_pipe,
     g2p_option,
+    normalize_option,
     probabilities_option,
     strip_stress_option,
 )
@@ -24,11 +25,12 @@ from grmkit.compilers.lexicon import Lexicon
 from grmkit.fst import Fst, formats
 from grmkit.pipelines.asr import exporting, folders
 from grmkit.pipelines.asr.building import speller
-from grmkit.pipelines.asr.grammars import Source, named_by, of_model
+from grmkit.pipelines.asr.grammars import Source, as_grammar, named_by, of_model
 from grmkit.pipelines.asr.graph import Graph
 from grmkit.pipelines.asr.layers import Stage
 from grmkit.pipelines.asr.tokens import as_tokens
 from grmkit.pipelines.asr.topologies import TOPOLOGIES
+from grmkit.pipelines.known_forms import with_forms_of
 
 
 @click.command(
@@ -92,6 +94,7 @@ from grmkit.pipelines.asr.topologies import TOPOLOGIES
 @click.option(
     "--oov", metavar="WORD", type=TEXT, help="For --lang, the unknown word, if not <unk>."
 )
+@normalize_option
 @jobs_option
 def command(
     expressions: Sequence[str],
@@ -140,6 +143,11 @@ def _built(grammar: str, reader: Reader, options: dict[str, Any]) -> Graph:
     fixed = {name: each for name, each in bindings.items() if name not in slots}
     table = _Table()
     source = _grammar(grammar, take("words"), slots, reader.having(bindings=fixed))
+    if normalize := take("normalize"):
+        if lexicon is None and options["g2p"] is None:
+            lexicon = speller(options["tokens"] or (), options["blank"])
+        source = as_grammar(source, slots).machine
+        lexicon = None if lexicon is None else with_forms_of(source, lexicon, normalize)
     graph = Graph.build(source, lexicon, phonology=rules, report=table.show, **options)
     for name in sorted(bindings.keys() - fixed):
         graph = graph.bind(name, bindings[name], g2p=options["g2p"])

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, tee
 
 import click
 
 from grmkit import files
 from grmkit.cli.lm.options import characters_option
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
-from grmkit.cli.options import check_one_pipe, json_option
+from grmkit.cli.options import check_one_pipe, json_option, normalize_option
 from grmkit.cli.results import json_line
 from grmkit.cli.workers import jobs_option
 from grmkit.compilers.model import Model
@@ -20,10 +20,12 @@ from grmkit.compilers.ngram import Ngrams
 from grmkit.errors import NoMatch, Place, warn
 from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.numeric_semirings import as_semiring
+from grmkit.fst.unicode_forms import Wanted
 from grmkit.lm import NgramModel, Score, WordScore, score_sentences
 from grmkit.lm.scoring import score_by_cost
 from grmkit.lm.text import batches
 from grmkit.lm.words import SPACE, spelt_out
+from grmkit.pipelines.scored_forms import ScoredForms
 
 
 @click.command(
@@ -36,6 +38,7 @@ from grmkit.lm.words import SPACE, spelt_out
 @json_option("Give each sentence's score, as JSON lines.")
 @click.option("--per-word", is_flag=True, help="Give each word's score and matched order.")
 @characters_option
+@normalize_option
 @jobs_option
 def command(
     model: str,
@@ -44,6 +47,7 @@ def command(
     as_json: bool,
     per_word: bool,
     characters: bool,
+    normalize: Wanted,
     jobs: int,
 ) -> None:
     """Print the perplexity of MODEL on the file TEXT, which has a sentence on each line."""
@@ -54,6 +58,10 @@ def command(
     scorer = (
         None if not per_word and _needs_parser(opened, reader) else _scorer(opened, rule, reader)
     )
+    forms = ScoredForms(scorer if scorer is not None else _stand_in(opened, rule), characters)
+    if normalize:
+        sentences = (forms.fitted(each, normalize) for each in sentences)
+    sentences, scored = tee(sentences)
     spelt = map(spelt_out, sentences) if characters else sentences
     if scorer is None:
         scores: Iterable[Score] = map(_parser(opened, rule, reader), spelt)
@@ -62,6 +70,7 @@ def command(
         scores = _printed_by_word(map(ngrams.score_words, spelt), as_json)
     else:
         scores = score_sentences(scorer, sentences, characters=characters, jobs=jobs)
+    scores = forms.watch(scored, scores, text)
     if not as_json:
         scores = _naming_the_impossible(scores, text)
     elif not per_word:
@@ -85,11 +94,17 @@ def _needs_parser(opened: Model, reader: Reader) -> bool:
     return bool(opened.cfg.summary()["self_embedding"])
 
 
+def _stand_in(opened: Model, rule: str | None) -> Fst:
+    """A machine with the words of a grammar that has no exact one."""
+    assert opened.cfg is not None
+    return opened.cfg.compile(rule, approximate=True, lazy=True)
+
+
 def _parser(opened: Model, rule: str | None, reader: Reader) -> Callable[[str], Score]:
     """Scores by the best derivation, or by all if the semiring sums them."""
     cfg = opened.cfg
     assert cfg is not None
-    vocabulary = cfg.compile(rule, approximate=True, lazy=True).input_type
+    vocabulary = _stand_in(opened, rule).input_type
     sums = not as_semiring(reader.options.semiring or "tropical").idempotent
 
     def cost_of(sentence: str) -> float:

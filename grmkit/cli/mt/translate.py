@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -12,10 +13,18 @@ import click
 from grmkit.cli.command import Command
 from grmkit.cli.console import report, tell
 from grmkit.cli.mt.inputs import Input, read_inputs, read_references
-from grmkit.cli.options import check_one_pipe, json_option, nbest_option, read_as_option
+from grmkit.cli.options import (
+    check_one_pipe,
+    json_option,
+    nbest_option,
+    normalize_option,
+    read_as_option,
+)
 from grmkit.cli.results import json_failure, json_line, json_weight
 from grmkit.cli.workers import worker_options
 from grmkit.errors import Error, NoMatch
+from grmkit.fst.unicode_forms import Wanted, fit_words, in_form
+from grmkit.pipelines.known_forms import known_to
 from grmkit.pipelines.mt import Scores, Translation, Translator, score
 from grmkit.workers import Workers
 
@@ -42,6 +51,7 @@ class _Answer(NamedTuple):
 @nbest_option("Give N distinct outputs, with tabs between.")
 @json_option("Give weights too, as JSON lines.")
 @click.option("--reference", metavar="FILE", help="Score the translations against these lines.")
+@normalize_option
 @worker_options
 @read_as_option("lattices", "Lines, or HTK SLF or a Kaldi archive, whatever FILE ends in.")
 @click.option("--words", metavar="FILE", help="Kaldi's words.txt, to read an archive with.")
@@ -54,6 +64,7 @@ def command(
     nbest: int,
     as_json: bool,
     reference: str | None,
+    normalize: Wanted,
     workers: Workers,
     read_as: str | None,
     words: str | None,
@@ -74,9 +85,10 @@ def command(
         rounds, references = [inputs], read_references(reference, inputs, translator)
 
     outputs, all_good = [], True
+    is_known = known_to(translator)
     translate = partial(_answer, translator, nbest, as_json)
     for each in rounds:
-        for answer in workers.map(translate, each):
+        for answer in workers.map(translate, (_fitted(x, normalize, is_known) for x in each)):
             print(answer.line, flush=answer.failure is not None)
             if answer.failure:
                 report("error", answer.failure)
@@ -85,9 +97,17 @@ def command(
                 outputs.append(answer.best)
         sys.stdout.flush()
     if references is not None:
+        references = [[in_form(x, normalize) for x in each] for each in references]
+        outputs = [in_form(each, normalize) for each in outputs]
         _show_scores(score(references, outputs), translator, as_json)
     if not all_good:
         sys.exit(NoMatch.exit_status)
+
+
+def _fitted(input: Input, wanted: Wanted, is_known: Callable[[str], bool]) -> Input:
+    if wanted is None or not isinstance(input.source, str):
+        return input
+    return input._replace(source=fit_words(input.source, wanted, is_known))
 
 
 def _answer(translator: Translator, nbest: int, as_json: bool, input: Input) -> _Answer:

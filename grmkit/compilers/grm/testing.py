@@ -15,6 +15,7 @@ from grmkit.fst import Fst, Path, Semiring, SymbolTable, tokens
 from grmkit.fst.numeric_semirings import TROPICAL
 from grmkit.fst.search import tie
 from grmkit.fst.tokens import TokenType
+from grmkit.fst.unicode_forms import Wanted, fit_input, fit_text, in_form, or_none
 
 if TYPE_CHECKING:
     from grmkit.compilers.cfg import Cfg
@@ -49,20 +50,34 @@ class Test(NamedTuple):
     """The one best output, or None for no match."""
     two_best: Callable[[], Sequence[Path]]
     semiring: Semiring
+    model: Fst | Cfg
 
-    def run(self) -> Failure | None:
+    def run(self, normalize: Wanted = None) -> Failure | None:
+        """With `normalize` the input is put into that form, and the output may be in any."""
+        if isinstance(self.model, Fst):
+            input = fit_input(self.input, normalize, self.model)
+        else:
+            input = fit_text(self.input, normalize, or_none(self.model.apply))
         try:
-            paths = self.two_best()
+            paths = self.two_best() if input == self.input else _two_best(self.model, input)
         except NoMatch as error:
             if None in self.right:
                 return None
-            reason = error.message.replace(f" for {quote(self.input)}", "", 1)
+            reason = error.message.replace(f" for {quote(input)}", "", 1)
             return self._failure(f"{reason}; {error.hint}" if error.hint else reason)
         except Divergent as error:
             return self._failure(error.message)
         if tied := tie(self.semiring, paths):
             return self._failure(f"a tie between {' and '.join(map(_quoted, tied))}")
-        return None if paths[0].output in self.right else self._failure(_quoted(paths[0].output))
+        output = paths[0].output
+        if self._is_right(output, normalize):
+            return None
+        note = ", in another Unicode normalization form: `--normalize` allows that"
+        return self._failure(_quoted(output) + note * self._is_right(output, "auto"))
+
+    def _is_right(self, output: str, normalize: Wanted) -> bool:
+        right = (in_form(each, normalize) for each in self.right if each is not None)
+        return in_form(output, normalize) in right
 
     def _failure(self, actual: str) -> Failure:
         expected = " or ".join("no match" if each is None else _quoted(each) for each in self.right)
@@ -78,7 +93,7 @@ def read_test(line: syntax.Test, evaluator: Evaluator) -> Test:
     def two_best() -> list[Path]:
         return machine._forward.nbest_for_labels(labels, 2) if labels else machine.nbest(text, 2)
 
-    return Test(place, line.machine.text, text, (expected,), two_best, machine.semiring)
+    return Test(place, line.machine.text, text, (expected,), two_best, machine.semiring, machine)
 
 
 def read_cases(path: files.PathName, name: str, model: Fst | Cfg) -> Iterator[Test]:
@@ -86,10 +101,6 @@ def read_cases(path: files.PathName, name: str, model: Fst | Cfg) -> Iterator[Te
 
     The output is what `apply` prints, so an empty one also stands for no match.
     """
-
-    def two_best(input: str) -> list[Path]:
-        return [Path(*each[:4]) for each in model.nbest(input, 2)]
-
     writes_words = not isinstance(model, Fst) or isinstance(model.output_type, SymbolTable)
     semiring = model.semiring if isinstance(model, Fst) else TROPICAL
     for number, line in enumerate(files.read_text(path).split("\n"), 1):
@@ -100,11 +111,15 @@ def read_cases(path: files.PathName, name: str, model: Fst | Cfg) -> Iterator[Te
             if writes_words:
                 expected = " ".join(tokens.WORD.findall(expected))
             right = (expected,) if expected else ("", None)
-            yield Test(place, name, input, right, partial(two_best, input), semiring)
+            yield Test(place, name, input, right, partial(_two_best, model, input), semiring, model)
         elif line.strip():
             problem = "no tab" if len(fields) == 1 else f"{len(fields)} fields"
             hint = "a case is an input, a tab and the output"
             raise FormatError(f"this line has {problem}", place=place, hint=hint)
+
+
+def _two_best(model: Fst | Cfg, input: str) -> list[Path]:
+    return [Path(*each[:4]) for each in model.nbest(input, 2)]
 
 
 def _read(
