@@ -35,6 +35,19 @@ def check_iterable(value: object, name: str) -> None:
         raise InvalidArgument(f"`{name}` must be a list or another iterable, not {_shown(value)}")
 
 
+def check_callable(value: object, name: str) -> None:
+    if not (value is None or callable(value)):
+        raise InvalidArgument(f"`{name}` must be a function, not {_shown(value)}")
+
+
+def as_strings(value: Any, name: str) -> list[str]:
+    """One string, or several."""
+    strings = [value] if isinstance(value, str) or not isinstance(value, Iterable) else [*value]
+    if wrong := [each for each in strings if not isinstance(each, str)]:
+        raise InvalidArgument(f"`{name}` must hold strings, not {_shown(wrong[0])}")
+    return strings
+
+
 def check_path(value: object, name: str) -> None:
     if not isinstance(value, str | os.PathLike):
         raise InvalidArgument(f"`{name}` must be a path, not {_shown(value)}")

@@ -48,6 +48,7 @@ from grmkit.pipelines.align import (
 from grmkit.pipelines.align.costs import UNIT_COSTS
 from grmkit.pipelines.align.lexicons import MODEL_ENDINGS, open_lexicon
 from grmkit.pipelines.known_forms import in_cheapest_form
+from grmkit.pipelines.parallel import without_blank_ends
 
 
 @click.command(
@@ -251,7 +252,9 @@ def _rate(
     normalize: Wanted,
 ) -> None:
     sides = [in_form(files.read_text(path), normalize) for path in (reference, hypothesis)]
-    lines = [text.removesuffix("\n").split("\n") if text else [] for text in sides]
+    lines = without_blank_ends(
+        *(text.removesuffix("\n").split("\n") if text else [] for text in sides)
+    )
     try:
         rate = error_rate(*lines, words=words, costs=costs)
     except Error as error:

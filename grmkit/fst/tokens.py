@@ -18,6 +18,8 @@ Side: TypeAlias = Literal["input", "output"]
 
 # Only ASCII separates words: a no-break space may be part of one.
 WORD = re.compile(r"[^ \t\r\n]+")
+ODD_SPACE = re.compile(r"[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+"""A no-break space or its like, which looks as if it parted words, and does not."""
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 

@@ -158,3 +158,10 @@ def test_bad_usage(grmkit, arguments, cause):
     outcome = grmkit("align", *arguments)
     assert (outcome.status, outcome.stdout) == (2, "")
     assert cause in outcome.stderr
+
+
+def test_blank_lines_at_the_end_of_either_file_are_no_utterances(grmkit):
+    Path("clean").write_text("a b\n")
+    Path("loose").write_text("a b\n\n  \n")
+    for names in (["clean", "loose"], ["loose", "clean"], ["loose", "loose"]):
+        assert grmkit("align", "--files", *names).stdout.endswith("wrong lines 0 of 1\n")

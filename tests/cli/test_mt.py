@@ -102,3 +102,12 @@ def test_bad_input_leaves_nothing_behind(grmkit, translate, arguments, message):
     assert (outcome.status, outcome.stdout) == (2, "")
     assert message in outcome.stderr
     assert set(Path().iterdir()) == before
+
+
+@pytest.mark.parametrize(("words", "phones"), [("\n\n", ""), ("", "\n \n")])
+def test_blank_lines_at_the_end_change_no_score(grmkit, words, phones):
+    Path("letters.txt").write_text("a A\nb B\n")
+    Path("said.txt").write_text(f"A\nA\n{phones}")
+    grmkit("mt", "train", "--lexicon", "letters.txt", "-o", "ab")
+    outcome = grmkit("mt", "translate", "ab", "--reference", "said.txt", stdin=f"a\nb\n{words}")
+    assert outcome.stderr == "word error rate: 50.00%\nphone error rate: 50.00%\n"

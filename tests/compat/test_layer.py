@@ -137,3 +137,11 @@ def test_errors_say_why(tmp_path):
         pynini.accep("a").add_arc(0, pynini.Arc(1, 1, 0, 7)).optimize()
     with pytest.raises(AttributeError, match="has no `acceptor`: did you mean `accep`"):
         _ = pynini.acceptor
+
+
+def test_a_string_file_that_pynini_cannot_read_is_read_as_other_text_is(tmp_path):
+    (tmp_path / "wide").write_bytes("é\tb\r\n".encode("utf-16"))
+    assert ("é" @ pynini.string_file(tmp_path / "wide")).string() == "b"
+    (tmp_path / "legacy").write_bytes("a\né\tb\n".encode("cp1252"))
+    with pytest.raises(pynini.FstIOError, match=r"(?s)legacy:2: .*--encoding"):
+        pynini.string_file(tmp_path / "legacy")

@@ -12,6 +12,7 @@ from grmkit import files
 from grmkit.cli.workers import rounds_of_lines
 from grmkit.errors import FileError, FormatError, Place, quote
 from grmkit.fst import Fst, SymbolTable, formats, tokens
+from grmkit.pipelines.parallel import without_blank_ends
 from grmkit.workers import Workers
 
 if TYPE_CHECKING:
@@ -78,9 +79,11 @@ def _named(source: Lattice | Fst, name: str, path: str) -> Input:
 def read_references(path: str, inputs: Sequence[Input], translator: Translator) -> list[list[str]]:
     """The right outputs for each input. Only a word may have several, with tabs between."""
     lines, name = list(files.read_lines(path)), files.display_name(path)
-    if len(lines) != len(inputs):
+    sources, kept = without_blank_ends([each.name for each in inputs], lines)
+    if len(kept) != len(sources):
         message = f"each input needs a line here: {len(inputs)} expected, {len(lines)} found"
         raise FormatError(message, place=Place(name))
+    lines = [*kept, *[""] * (len(inputs) - len(kept))]
     if not any(map(tokens.WORD.search, lines)):
         raise FormatError("it has no words", place=Place(name))
     if translator.reads == "words":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from operator import index
-from typing import Any, Self, cast
+from typing import Any, ClassVar, Self, cast
 
 from grmkit import _core, files
 from grmkit import fst as algorithms
@@ -35,6 +35,12 @@ class BaseFst:
     _isymbols: SymbolTable | None = None
     _osymbols: SymbolTable | None = None
     _fst_type = "vector"
+    _classes: ClassVar[dict[str, type[BaseFst]]] = {}
+    """The subclass that a file of each type is read as, where that is not this class."""
+
+    def __init_subclass__(cls, reads: str | None = None):
+        if reads:
+            cls._classes[reads] = cls
 
     def __init__(self) -> None:
         raise NotImplementedError(f"Cannot construct {type(self).__name__}: make a VectorFst")
@@ -129,10 +135,8 @@ class BaseFst:
 
     def _as_type(self, fst_type: str) -> BaseFst:
         """A copy, which can be changed if it is a `vector`."""
-        from grmkit.compat.pynini._mutable import MutableFst
-
         if fst_type == "vector":
-            return MutableFst._copy_of(self)
+            return self._classes[fst_type]._copy_of(self)
         fst = BaseFst._of(self._machine, self._isymbols, self._osymbols)
         fst._fst_type = fst_type if fst_type.startswith("const") else "const"
         return fst
@@ -244,7 +248,7 @@ class BaseFst:
     ) -> str:
         """The machine as AT&T text."""
         tables = (isymbols or self._isymbols, osymbols or self._osymbols, ssymbols)
-        return _inspection.printed(self, tables, acceptor, show_weight_one, missing_sym)
+        return _inspection.printed(self._view, tables, acceptor, show_weight_one, missing_sym)
 
     def draw(
         self,

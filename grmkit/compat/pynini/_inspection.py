@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from grmkit import _core
 from grmkit import fst as algorithms
 from grmkit.compat._properties import FstProperties
 from grmkit.compat._symbols import SymbolTableView
+from grmkit.compat.pynini._draft import Draft, Row
 from grmkit.compat.pynini._machine import Machine
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
-
-    from grmkit.compat.pynini._base import BaseFst
 
 
 def properties(machine: Machine, mask: FstProperties) -> FstProperties:
@@ -80,18 +79,18 @@ _TESTS: dict[FstProperties, Callable[[Machine], object]] = {
 
 
 def printed(
-    fst: BaseFst,
+    view: Draft | _core.Machine,
     tables: tuple[SymbolTableView | None, ...],
     acceptor: bool,
     show_weight_one: bool,
     missing: str,
 ) -> str:
     """`tables` name the inputs, the outputs and the states. The start's lines come first."""
-    start = fst.start()
-    if start < 0:
+    if view.start is None:
         return ""
     inputs, outputs, states = tables
-    rows = {state: fst._rows(state) for state in dict.fromkeys([start, *fst.states()])}
+    order = dict.fromkeys([view.start, *range(view.num_states)])
+    rows = {state: cast("list[Row]", view.arcs(state)) for state in order}
     acceptor = acceptor and all(row[0] == row[1] for each in rows.values() for row in each)
 
     def name(number: int, table: SymbolTableView | None) -> str:
@@ -107,6 +106,6 @@ def printed(
         for read, written, weight, target in arcs:
             fields = [name(state, states), name(target, states), name(read, inputs)]
             lines.append(line(fields if acceptor else [*fields, name(written, outputs)], weight))
-        if (final := fst.final(state)._value) != math.inf or not arcs:
+        if (final := cast("float", view.final(state))) != math.inf or not arcs:
             lines.append(line([name(state, states)], final))
     return "".join(lines)

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _Pairs = Iterable[tuple[int, int]]
 
 
-class MutableFst(BaseFst):
+class MutableFst(BaseFst, reads="vector"):
     """`pywrapfst.MutableFst`. Options that only tune OpenFst's algorithms change nothing here."""
 
     def _set(self, machine: algorithms.Fst) -> Self:

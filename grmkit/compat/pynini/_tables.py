@@ -78,19 +78,24 @@ def string_file(
     """
     table = _Table(arc_type, input_token_type, output_token_type)
     name = files.display_name(filename)
-    with translated(FstIOError):
-        data = files.read_bytes(filename)
-    for number, raw in enumerate(data.split(b"\n"), 1):
+    for number, line in enumerate(_text_of(filename).split("\n"), 1):
         try:
-            line = raw.decode()
             if entry := _without_comment(line) if "#" in line else line:
                 table.add(entry.split("\t"))
-        except UnicodeDecodeError:
-            raise FstIOError("the line is not UTF-8", place=Place(name, number)) from None
         except FstError as error:
             place = Place(name, number, text=line)
             raise FstIOError(error.message, place=place, hint=error.hint) from None
     return table.build()
+
+
+def _text_of(path: files.PathName) -> str:
+    """Exactly as Pynini reads it, if it can. Otherwise as grmkit reads any text."""
+    with translated(FstIOError):
+        data = files.read_bytes(path)
+        try:
+            return data.decode()
+        except UnicodeDecodeError:
+            return files.decode_text(data, files.display_name(path))
 
 
 def _without_comment(line: str) -> str:

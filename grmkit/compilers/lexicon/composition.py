@@ -21,6 +21,8 @@ from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL
 from grmkit.threads import usable_cores
 from grmkit.workers import Workers
 
+_MOST_JOBS = 1024
+
 
 class Composition(NamedTuple):
     """A lexicon composed with a grammar."""
@@ -55,7 +57,7 @@ def compose(
     if lazy and disambig:
         hint = "how many it needs is known only once all its states are"
         raise InvalidArgument("a lazy L ∘ G cannot keep its disambiguation symbols", hint=hint)
-    jobs = Workers(jobs).jobs or usable_cores()
+    jobs = min(Workers(jobs).jobs or usable_cores(), _MOST_JOBS)
     matched = Matched(lexicon, grammar, lazy=lazy, exact=exact, marks=marks)
     phones = lexicon.phones if phones is None else own_phones(phones, matched.lexicon)
     alphabet, missing = Alphabet(phones, matched.fst.output_type), matched.missing

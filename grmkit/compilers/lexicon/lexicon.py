@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from grmkit import files
+from grmkit.arguments import as_strings, check_path, check_string
 from grmkit.compilers.lexicon import entries
 from grmkit.compilers.lexicon.composition import Composition, compose
 from grmkit.compilers.lexicon.contents import Contents
@@ -73,6 +74,7 @@ class Lexicon:
         Raises:
             FormatError: with the place and the cause.
         """
+        check_path(path, "path")
         spacing = Spacing(silence, silence_probability, separator)
         table = read_table(path, probabilities)
         table = table.without_stress() if strip_stress else table
@@ -84,13 +86,14 @@ class Lexicon:
 
         By default the separator is the first of `|`, a space, `<space>` and `▁` that is a token.
         """
-        tokens = list(tokens)
+        tokens = list(tokens) if isinstance(tokens, str) else as_strings(tokens, "tokens")
         for token in tokens:
             if token != " ":
                 entries.check_phone(token)
         if separator == "auto":
             separator = next((each for each in _SEPARATORS if each in tokens), None)
         if separator is not None and separator not in tokens:
+            check_string(separator, "separator")
             hint = did_you_mean(separator, tokens)
             raise InvalidArgument(f"the separator {quote(separator)} is not a token", hint=hint)
         letters = {token for token in tokens if len(token) == 1} - {" ", separator}
@@ -110,7 +113,7 @@ class Lexicon:
 
     def restricted(self, words: Iterable[str]) -> Lexicon:
         """The lexicon of just those of `words` that this one can say. It keeps every phone."""
-        return self._of(self._contents.restricted(words))
+        return self._of(self._contents.restricted(as_strings(words, "words")))
 
     def spaced(
         self,
@@ -148,6 +151,7 @@ class Lexicon:
         return bool(self._contents.letters)
 
     def pronunciations(self, word: str) -> list[Pronunciation]:
+        check_string(word, "word")
         return self._contents.pronunciations(word)
 
     def to_fst(self, *, words: SymbolTable | None = None, disambig: bool = False) -> Fst:
@@ -162,6 +166,8 @@ class Lexicon:
             return word_loop(
                 self._contents, SymbolTable(self._contents.heads), self.phones, disambig
             )
+        if not isinstance(words, SymbolTable):
+            raise InvalidArgument(f"`words` is a SymbolTable, not {type(words).__name__}")
         return word_loop(self._contents.restricted(words), words, self.phones, disambig)
 
     def compose(

@@ -8,6 +8,7 @@ from itertools import compress, islice
 
 from grmkit.compilers.lexicon.contents import Contents
 from grmkit.errors import quote, warn
+from grmkit.fst.unicode_forms import words_hint
 
 _MOST_LISTED = 8
 
@@ -21,6 +22,7 @@ def warn_of_missing(missing: Mapping[str, int], total: int, lexicon: Contents) -
     fault = "has no pronunciation" if len(missing) == 1 else "have no pronunciation"
     fault = "cannot be spelled" if lexicon.letters else fault
     hints = ["sentences with such a word are left out", _case_hint(missing, lexicon)]
+    hints.append(words_hint(missing, lexicon.__contains__))
     if lexicon.letters:
         hints.append(_letters_hint(missing, lexicon))
     warn(

@@ -11,7 +11,7 @@ from itertools import islice
 from grmkit import files
 from grmkit.compilers.lexicon.entries import RESERVED_WORDS, Table, check_phone, check_word
 from grmkit.errors import FormatError, InvalidArgument, Place, quote, warn
-from grmkit.fst.tokens import WORD
+from grmkit.fst.tokens import ODD_SPACE, WORD
 
 _VARIANT = re.compile(r"(?<=.)\([0-9]+\)$")
 # A disambiguation symbol opens no comment, so that it is refused and not dropped.
@@ -21,21 +21,25 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _FRACTION = re.compile(r"[-+]?(?:[0-9]*[.,][0-9]+(?:[eE][-+]?[0-9]+)?|[0-9]+[eE]-[0-9]+)")
 _TWO_COLUMNS = re.compile(r"[^ \t]++\t[^\t]*+")
 _CSV_ROW = re.compile(r'[^ ,;]+[,;][^ ,;].*|"[^" ]+"[ ,;].*"')
+_IN_LATIN_1 = "\nDÉJÀ "
+_PLAIN_SPACES = "only ASCII spaces and tabs part a word and its phones"
 _SAMPLE = 10_000  # lines
 _KEEP_COLUMNS = "keep a column of words and one of phones, with any probabilities between them"
 _DECLARE = "if it is a lexiconp.txt, say so with `--probabilities` or `probabilities=True`"
 
 
 def read_table(path: files.PathName, probabilities: bool) -> Table:
-    data, name = files.read_bytes(path), files.display_name(path)
+    name = files.display_name(path)
+    with files.open_binary(path) as stream:
+        data = files.read_source(stream, name)
     return _Reader(_decoded(data, name), name, probabilities).read()
 
 
 def _decoded(data: bytes, name: str) -> str:
-    if data.startswith(b";;; # CMUdict"):  # whose release 0.7b has one word in Latin-1
-        with suppress(FormatError):
-            return files.decode_text(data, name)
-        data = data.decode("latin-1").encode()
+    """Release 0.7b of CMUdict has one word in Latin-1. No other byte is guessed at."""
+    if data.startswith(b";;; # CMUdict") and (stray := _IN_LATIN_1.encode("latin-1")) in data:
+        with suppress(FormatError), files.file_encoding("utf-8"):
+            return files.decode_text(data.replace(stray, _IN_LATIN_1.encode()), name)
     return files.decode_text(data, name)
 
 
@@ -121,6 +125,7 @@ class _Reader:
             probability = self._probability(index, word, phones.pop(0))
         if not phones:
             hint = "put its phones after it, with a space or a tab before each"
+            hint = _PLAIN_SPACES if ODD_SPACE.search(word) else hint
             message = f"{quote(word)} has no pronunciation"
             raise FormatError(message, place=self._place(index, 0), hint=hint)
         return " ".join([word, *phones]), probability
@@ -186,6 +191,7 @@ class _Reader:
                 message = f"the phone {quote(phone)} has a space in it that is not ASCII"
                 place, hint = self._place(*self._find(phone)), "use plain spaces between phones"
                 raise FormatError(message, place=place, hint=hint)
+        self._warn_of_odd_space(table)
         numbers = {phone for phone in table.phones if _FRACTION.fullmatch(phone)}
         if not (numbers or self._has_probabilities) and _all_open_with("1", table):
             numbers = {"1"}
@@ -195,6 +201,17 @@ class _Reader:
             hint = _DECLARE if field == 1 else "one probability may follow the word, and no other"
             message = f"`{number}` looks like a probability, and not a phone"
             raise FormatError(message, place=place, hint=hint)
+
+    def _warn_of_odd_space(self, table: Table) -> None:
+        """In a word, it may have been meant to come before the first phone."""
+        if self._text.isascii() or not ODD_SPACE.search(self._text):
+            return
+        for index, line in enumerate(self._spaced):
+            *firsts, last = ODD_SPACE.split(word := line.partition(" ")[0])
+            if any(firsts) and (not last or last in table.phones):
+                place = self._place(index, 0)
+                warn(f"{quote(word)} is taken as one word", place=place, hint=_PLAIN_SPACES)
+                return
 
     def _find(self, *phones: str) -> tuple[int, int]:
         """The first entry that has one of `phones`, and its field."""

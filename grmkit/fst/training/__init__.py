@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, get_args
 
+from grmkit.arguments import check_callable
 from grmkit.errors import InvalidArgument
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand
@@ -78,6 +79,7 @@ def train(
     _check_count("restarts", restarts, 0)
     jobs = Workers(jobs).jobs or usable_cores()
     _check_count("seed", 0 if seed is None else seed, 0)
+    check_callable(report, "report")
     _check_amount("tolerance", tolerance)
     _check_amount("pseudocount", pseudocount)
 

@@ -117,10 +117,13 @@ def _checked(count: Any) -> float:
 
 
 def _read(path: files.PathName, observed: Side | None) -> Examples:
-    """Only tabs and line ends have a meaning. An empty line is the empty string."""
+    """Only tabs and line ends have a meaning. An empty line is the empty string, if more follow."""
     examples, lone = Examples(source=files.display_name(path)), []
     width, blank = 1 if observed else 2, []
-    for index, line in enumerate(files.read_lines(path)):
+    lines = list(files.read_lines(path))
+    while lines and not lines[-1].strip("\t"):
+        lines.pop()
+    for index, line in enumerate(lines):
         fields = line.split("\t")
         try:
             count = _count_in(fields[width:], observed) if len(fields) > width else 1.0

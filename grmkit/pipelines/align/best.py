@@ -20,6 +20,7 @@ from grmkit.pipelines.align.costs import (
     characters_in,
     split,
 )
+from grmkit.pipelines.align.mismatches import warn_of_lookalikes
 from grmkit.pipelines.align.neighbours import nearest
 from grmkit.pipelines.align.rules import Rewritings
 
@@ -70,6 +71,7 @@ def alignments(
     check_text(b)
     check_count(n)
     costs = as_costs(costs)
+    warn_of_lookalikes(a, b, ("A", "B"), costs, words)
     try:
         if n == 1 and rules is None:
             found = _in_a_band(a, b, costs, words)

@@ -8,10 +8,12 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
+from itertools import chain
 from types import MappingProxyType
 from typing import Any, Self, TypeAlias
 
 from grmkit import files
+from grmkit.arguments import check_path, check_string
 from grmkit.compilers import shipped
 from grmkit.compilers.table import is_weight, read_weight
 from grmkit.errors import FormatError, InvalidArgument, Place, did_you_mean, quote
@@ -63,6 +65,8 @@ class EditCosts:
 
     def cost(self, source: str, target: str, *, words: bool = False) -> float:
         """The cost of this one edit, which is infinite if there is none such."""
+        check_string(source, "source")
+        check_string(target, "target")
         sides = tuple(split(source, words)), tuple(split(target, words))
         if (listed := by_tokens(self, words).get(sides)) is not None:
             return listed
@@ -82,6 +86,10 @@ class EditCosts:
                 found[sides] = min(cost, found.get(sides, cost))
         return MappingProxyType(found)
 
+    @cached_property
+    def _sides(self) -> str:
+        return "\n".join(dict.fromkeys(chain.from_iterable(self.edits)))
+
     def _defaults(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in _DEFAULTS}
 
@@ -94,6 +102,7 @@ class EditCosts:
         Raises:
             FormatError: with the line and the cause.
         """
+        check_path(path, "path")
         if not os.path.exists(path) and os.path.isfile(shipped.folder() / path):  # noqa: PTH110, PTH113
             path = shipped.folder() / path
         name, text = files.display_name(path), files.read_text(path)
@@ -116,6 +125,7 @@ class EditCosts:
 
     def save(self, path: files.PathName) -> None:
         """Write the table that `load` reads."""
+        check_path(path, "path")
         rows = [("version", _VERSION), *((name, repr(x)) for name, x in self._defaults().items())]
         edits = [(*map(_spelt, sides), repr(cost)) for sides, cost in self.edits.items()]
         with files.write_whole(path) as stream:
@@ -137,6 +147,11 @@ def by_tokens(costs: EditCosts, words: bool) -> Mapping[tuple[Tokens, Tokens], f
 def characters_in(costs: EditCosts) -> str:
     """Those that the listed edits have."""
     return "".join(map("".join, costs.edits))
+
+
+def sides_of(costs: EditCosts) -> str:
+    """Those of the listed edits, on a line each."""
+    return costs._sides
 
 
 def _checked(cost: float) -> float:
@@ -177,7 +192,7 @@ def _entry(fields: list[str]) -> tuple[str | tuple[str, str], float]:
     """The sides of an edit or the name of a default, and the cost."""
     if len(fields) == 3:
         sides = _unspelt(fields[0]), _unspelt(fields[1])
-        return _checked_sides(sides), _checked(read_weight(fields[2]))
+        return _checked_sides(sides), _checked(read_weight(fields[2].strip()))
     if len(fields) != 2 or not is_weight(fields[1]):
         raise InvalidArgument(
             "expected a source, a target and a cost, with tabs between",

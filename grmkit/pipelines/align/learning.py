@@ -52,11 +52,11 @@ def learn_costs(
         report=report,
     )
     fst, counts = training.fst, training.arc_counts
-    least = min(filter(None, examples.counts)) / 2
-    unseen = math.log((counts.sum() + training.final_counts.sum()) / least)
+    rarest, total = min(filter(None, examples.counts)), counts.sum() + training.final_counts.sum()
+    unseen = math.log(2 * total) - math.log(rarest)  # their ratio could overflow
     edits = {
         (_token(read, fst), _token(written, fst)): round(min(cost, unseen), 4)
-        for read, written, cost, _ in fst.arrays().arcs[counts >= least].tolist()
+        for read, written, cost, _ in fst.arrays().arcs[2 * counts >= rarest].tolist()
     }
     unseen = round(unseen, 4)
     match = max((cost for (a, b), cost in edits.items() if a == b), default=unseen)

@@ -24,6 +24,7 @@ from grmkit.pipelines.align.costs import (
     separator,
     split,
 )
+from grmkit.pipelines.align.mismatches import warn_of_lookalikes
 from grmkit.pipelines.align.outlook import outlook_of
 from grmkit.pipelines.align.rules import Rewritings
 from grmkit.pipelines.align.units import over_characters, over_words, side_of, spelt_lazily, text_of
@@ -68,6 +69,7 @@ def nearest(
         found = _through_rules(Rewritings(text, rules, words), known[words], n, costs)
     if not found:
         raise NoMatch(f"no edits that are allowed turn {quote(text)} into a string of the model")
+    warn_of_lookalikes(text, found[0].text, ("the text", "the model"), costs, words)
     return found
 
 

@@ -7,10 +7,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from grmkit import _core
+from grmkit.arguments import as_strings
 from grmkit.errors import InvalidArgument, NoMatch
 from grmkit.fst.tokens import check_text
 from grmkit.pipelines.align import native
 from grmkit.pipelines.align.costs import Costs, as_costs
+from grmkit.pipelines.align.mismatches import warn_of_lookalikes
 
 if TYPE_CHECKING:
     import numpy as np
@@ -56,12 +58,15 @@ def error_rate(
     Raises:
         InvalidArgument: there are not equally many of each.
     """
-    sides = [[side] if isinstance(side, str) else list(side) for side in (references, hypotheses)]
+    sides = as_strings(references, "references"), as_strings(hypotheses, "hypotheses")
     if len(sides[0]) != len(sides[1]):
         message = f"there are {len(sides[0]):,} references, but {len(sides[1]):,} hypotheses"
         raise InvalidArgument(message, hint="each has a line, even if that is empty")
-    table, numbering = native.prepared(as_costs(costs), words)
+    costs = as_costs(costs)
+    table, numbering = native.prepared(costs, words)
     sources, targets = (_labels(lines, numbering if words else None) for lines in sides)
+    texts = "\n".join(sides[0]), "\n".join(sides[1])
+    warn_of_lookalikes(*texts, ("the references", "the hypotheses"), costs, words)
     counts = _core.count_edits(table, sources.data, targets.data).reshape(-1, 3)
     if counts.size and counts.min() < 0:
         line = counts[:, 0].argmin() + 1
@@ -81,7 +86,7 @@ def _labels(lines: list[str], numbering: native.Numbering | None) -> NDArray[np.
         data = text.encode()
         if data.count(0) != len(lines):
             raise ValueError
-    except (AttributeError, TypeError, ValueError):
+    except ValueError:
         for line in lines:
             check_text(line)
         raise

@@ -152,7 +152,7 @@ def bound(
     """See `Graph.bind`."""
     if name not in recipe.slots:
         raise no_slot(name, list(recipe.slots))
-    if isinstance(phrases, str):
+    if isinstance(phrases, str) or not isinstance(phrases, Fst | Iterable):
         raise InvalidArgument("`bind` takes a machine or several phrases", hint="give a list")
     grammar = over_words(phrases if isinstance(phrases, Fst) else list_machine(phrases))
     new = Lexicon([]) if lexicon is None else as_lexicon(lexicon)

@@ -6,17 +6,19 @@ tokens.txt    each token and its score column
 graph.json    the version, and the settings that it was built with
 parts/        G.fst and lexicon.json; and where there are any, LG.fst, P.fst, hmms.txt, and for
               each bound slot N, slot-N.fst and slot-N.json
+
+A reader passes over fields and files that it does not know. So only a change that would make an
+older reader go wrong needs a new version, and all earlier versions stay readable.
 """
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any
 
 from grmkit import files
 from grmkit.compilers.lexicon import Lexicon
@@ -30,8 +32,7 @@ from grmkit.pipelines.asr.hmms import HmmTable
 from grmkit.pipelines.asr.recipe import Recipe
 from grmkit.pipelines.asr.tokens import read_tokens, without_disambiguators, write_tokens
 from grmkit.pipelines.asr.topologies import TOPOLOGIES, Topology
-
-T = TypeVar("T")
+from grmkit.pipelines.storage import read_machine, reading_json, typed, write_json
 
 _VERSION = 1
 _DESCRIPTION = "graph.json"
@@ -48,7 +49,6 @@ def writing(folder: files.PathName) -> AbstractContextManager[Path]:
 def write(folder: files.PathName, graph: Fst, tokens: Tokens, recipe: Recipe | None) -> None:
     with writing(folder) as fresh:
         description = {
-            "version": _VERSION,
             "columns": None if tokens is None else len(tokens),
             "recipe": None if recipe is None else _write_parts(recipe, fresh / "parts"),
         }
@@ -57,7 +57,7 @@ def write(folder: files.PathName, graph: Fst, tokens: Tokens, recipe: Recipe | N
         formats.write_symbols(table_of(graph, "output"), fresh / "words.txt")
         if tokens is not None:
             write_tokens(tokens, fresh / "tokens.txt")
-        _write_json(description, fresh / _DESCRIPTION, indent=2)
+        write_json(fresh / _DESCRIPTION, _VERSION, description, indent=2)
 
 
 def _earlier_files(folder: Path) -> Iterator[str]:
@@ -89,7 +89,7 @@ def _write_parts(recipe: Recipe, parts: Path) -> dict[str, Any]:
         "context": topology.context.width,
         "centre": topology.context.centre,
         "independent": sorted(topology.context.independent),
-        "rules": recipe.rules is not None,
+        "phonology": recipe.rules is not None,
         "lazy": spelt is not None and spelt._is_lazy,
         "rewrites": recipe.rewrites,
         "slots": dict(recipe.slots),
@@ -100,17 +100,11 @@ def _write_parts(recipe: Recipe, parts: Path) -> dict[str, Any]:
 def _write_lexicon(lexicon: Lexicon, path: Path) -> None:
     spacing = ("silence", "silence_probability", "separator")
     description = {
-        "version": _VERSION,
         "spelled_in": [x for x, label in lexicon.phones.items() if label] * lexicon.is_spelled,
         **{name: getattr(lexicon, name) for name in spacing},
         "entries": list(lexicon),
     }
-    _write_json(description, path)
-
-
-def _write_json(value: object, path: Path, indent: int | None = None) -> None:
-    with files.write_whole(path) as stream:
-        stream.write(f"{json.dumps(value, indent=indent, ensure_ascii=False)}\n".encode())
+    write_json(path, _VERSION, description, indent=None)
 
 
 def read(path: files.PathName) -> tuple[Fst, Tokens, Recipe | None]:
@@ -122,7 +116,7 @@ def read(path: files.PathName) -> tuple[Fst, Tokens, Recipe | None]:
     if not (folder / _DESCRIPTION).exists():
         graph = _read_foreign(folder)
         return graph, _foreign_tokens(folder / "tokens.txt", graph), None
-    with _reading(folder / _DESCRIPTION) as description:
+    with reading_json(folder / _DESCRIPTION, _VERSION) as description:
         columns, settings = description["columns"], description["recipe"]
         tokens = None if columns is None else read_tokens(folder / "tokens.txt")
         if tokens is not None and len(tokens) != columns:
@@ -131,32 +125,38 @@ def read(path: files.PathName) -> tuple[Fst, Tokens, Recipe | None]:
         recipe = (
             None if settings is None else _read_recipe(settings, tokens or (), folder / "parts")
         )
-    if recipe is None or recipe.spelt is None:
-        return _read_static(folder / "graph.fst"), tokens, recipe
-    return recipe.assemble(), tokens, recipe
+    if recipe is not None and recipe.spelt is not None:
+        return recipe.assemble(), tokens, recipe
+    graph = _read_static(folder / "graph.fst")
+    if recipe is not None and graph.input_type != recipe.topology.labels:
+        message, hint = "these are not the tokens of graph.fst", "build the graph with the new ones"
+        raise FormatError(message, place=Place(str(folder / "tokens.txt")), hint=hint)
+    return graph, tokens, recipe
 
 
 def _read_recipe(settings: dict[str, Any], tokens: tuple[str, ...], parts: Path) -> Recipe:
     name, blank = settings["topology"], settings["blank"]
     blanks = range(len(tokens)) if name == "ctc" else [None]
-    if name not in TOPOLOGIES or isinstance(blank, float) or blank not in blanks:
+    if name not in TOPOLOGIES or isinstance(blank, bool | float) or blank not in blanks:
         raise ValueError
     context = Context(
-        _typed(settings["context"], int),
-        _typed(settings["centre"], int),
-        frozenset(settings["independent"]),
+        typed(settings["context"], int),
+        typed(settings["centre"], int),
+        frozenset(typed(each, str) for each in typed(settings["independent"], list)),
     )
-    hmms = HmmTable.load(parts / "hmms.txt", tokens) if settings["hmms"] else None
+    hmms = HmmTable.load(parts / "hmms.txt", tokens) if typed(settings["hmms"], bool) else None
     recipe = Recipe(
         topology=Topology(name, tokens, blank, hmms.context if hmms else context, hmms),
-        rules=_read_machine(parts / "P.fst") if settings["rules"] else None,
+        rules=read_machine(parts / "P.fst") if typed(settings["phonology"], bool) else None,
         lexicon=_read_lexicon(parts / "lexicon.json"),
         grammar=_read_on_demand(parts.absolute() / "G.fst"),
-        rewrites=settings["rewrites"],
-        slots=_typed(settings["slots"], dict),
+        rewrites=typed(settings["rewrites"], bool),
+        slots={slot: typed(word, str) for slot, word in typed(settings["slots"], dict).items()},
     )
+    if not recipe.slots.keys() >= set(typed(settings["bound"], list)):
+        raise ValueError
     spelt = None
-    if settings["lazy"]:
+    if typed(settings["lazy"], bool):
         spelt = recipe.respelt()
     elif recipe.slots:
         spelt = _read_part(parts / "LG.fst")
@@ -173,7 +173,7 @@ def _read_recipe(settings: dict[str, Any], tokens: tuple[str, ...], parts: Path)
 
 
 def _read_lexicon(path: Path) -> Lexicon:
-    with _reading(path) as found:
+    with reading_json(path, _VERSION) as found:
         spacing = {name: found[name] for name in ("silence", "silence_probability", "separator")}
         if not found["spelled_in"]:
             return Lexicon(found["entries"], **spacing)
@@ -181,39 +181,8 @@ def _read_lexicon(path: Path) -> Lexicon:
         return speller.extended(found["entries"]).spaced(**spacing)
 
 
-def _typed(value: object, kind: type[T]) -> T:
-    if not isinstance(value, kind):
-        raise TypeError
-    return value
-
-
-@contextmanager
-def _reading(path: Path) -> Iterator[dict[str, Any]]:
-    """Give the object in a file of ours. What the block cannot make sense of is damage."""
-    text, place = files.read_text(path), Place(str(path))
-    try:
-        found = _typed(json.loads(text), dict)
-        if _typed(found["version"], int) != _VERSION:
-            message = f"it has version {found['version']}, and only {_VERSION} can be read"
-            raise FormatError(message, place=place, hint="upgrade grmkit, or build the graph again")
-        yield found
-    except (KeyError, TypeError, ValueError, RecursionError) as error:
-        detail = f": {error.message}" if isinstance(error, InvalidArgument) else ""
-        raise FormatError(
-            f"it is damaged{detail}", place=place, hint="build the graph again"
-        ) from None
-
-
-def _read_machine(path: Path, token_type: Literal["utf8"] | None = None) -> Fst:
-    """Only a binary file will do. A source would be compiled, and could name other files."""
-    found = formats.read_binary(files.read_bytes(path), str(path), token_type=token_type)
-    if len(found) != 1:
-        raise FormatError(f"it holds {len(found)} machines, and not one", place=Place(str(path)))
-    return next(iter(found.values()))
-
-
 def _read_part(path: Path) -> Fst:
-    machine = _read_machine(path)
+    machine = read_machine(path)
     if not all(isinstance(x, SymbolTable) for x in (machine.input_type, machine.output_type)):
         raise FormatError("it has lost its symbols", place=Place(str(path)))
     return machine
@@ -254,7 +223,7 @@ def _foreign_tokens(path: Path, graph: Fst) -> Tokens:
 
 def _read_static(path: Path) -> Fst:
     """A machine that has no words of its own takes those of the words.txt beside it."""
-    machine = _read_machine(path, "utf8")
+    machine = read_machine(path, "utf8")
     if isinstance(machine.output_type, SymbolTable):
         return machine
     words = formats.read_symbols(path.with_name("words.txt"))

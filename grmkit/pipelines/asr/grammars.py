@@ -36,7 +36,7 @@ class Grammar(NamedTuple):
 
 
 def as_grammar(source: Source, slots: Iterable[str]) -> Grammar:
-    names = list(dict.fromkeys([slots] if isinstance(slots, str) else slots))
+    names = list(dict.fromkeys(slots))
     if isinstance(source, str | os.PathLike):
         source = of_model(open_model(source, Options()), None, Options(), names)
     if isinstance(source, Cfg):

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from grmkit import files
+from grmkit.arguments import as_strings, check_callable, check_integer, check_path, check_string
 from grmkit.compilers.lexicon.lexicon import LexiconSource, as_lexicon
 from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, SymbolTable, convert, lazy
@@ -91,8 +92,10 @@ class Graph:
         Raises:
             InvalidArgument: a phone or a context has no token or HMM, or no sentence is left.
         """
+        check_integer(context, "context")
+        check_callable(report, "report")
         watch = Stopwatch(report)
-        alone = frozenset([independent] if isinstance(independent, str) else independent)
+        alone = frozenset(as_strings(independent, "independent"))
         window = Context(context, context // 2 if centre is None else centre, alone)
         columns = () if tokens is None else as_tokens(tokens)
         acoustics = Topology.checked(topology, columns, blank, window, hmms)
@@ -100,7 +103,7 @@ class Graph:
             lexicon = building.speller(columns, blank) if g2p is None else {}
         lexicon = as_lexicon(lexicon)
         model = None if g2p is None else as_g2p(g2p)
-        words = as_grammar(grammar, slots)
+        words = as_grammar(grammar, as_strings(slots, "slots"))
         watch.lap("G", words.machine)
         rules = None if phonology is None else as_rules(phonology)
         return cls._of(
@@ -112,6 +115,7 @@ class Graph:
     @classmethod
     def load(cls, path: files.PathName) -> Graph:
         """Open what `save` wrote; or a folder with words.txt and graph.fst, TLG.fst or HCLG.fst."""
+        check_path(path, "path")
         fst, tokens, recipe = folders.read(path)
         graph = cls(fst)
         graph._tokens, graph._recipe = tokens, recipe
@@ -119,6 +123,7 @@ class Graph:
 
     def save(self, path: files.PathName) -> None:
         """Write the folder, whole or not at all. A lazy graph has its parts, and no graph.fst."""
+        check_path(path, "path")
         folders.write(path, self.fst, self.tokens, self._recipe)
 
     def save_lang(
@@ -135,6 +140,7 @@ class Graph:
         """
         if self._recipe is None or self._recipe.spelt is not None:
             raise InvalidArgument("only a static graph that was built here has a `lang` folder")
+        check_path(path, "path")
         exporting.write(path, self.fst, self._recipe, phones, oov)
 
     def bind(
@@ -154,6 +160,7 @@ class Graph:
             lexicon: pronunciations for their words, which take the place of the graph's own.
             g2p: a letter-to-sound model or its folder, for the words that neither has.
         """
+        check_string(name, "name")
         if self._recipe is None:
             raise building.no_slot(name, [])
         return self._of(None, building.bound(self._recipe, name, phrases, lexicon, g2p))

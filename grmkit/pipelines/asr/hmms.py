@@ -23,7 +23,7 @@ from grmkit.pipelines.asr.contexts import WIDEST, Context, Window
 _VERSION = 1
 _ANY, _EDGE = "*", "<edge>"
 _STAY = 0.5
-_MOST_COLUMNS = 10_000_000
+_MOST_COLUMNS = 1_000_000
 _SPOKEN = re.compile(r"\[(.+)\]")
 _COLUMN = re.compile("[0-9]{1,9}")
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from grmkit import _core, files
+from grmkit.arguments import check_path, check_string
 from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.compilers.lexicon.choices import with_choice_symbols
 from grmkit.compilers.lexicon.contents import Contents
@@ -50,6 +51,7 @@ def save_lang(
         oov: the word that stands for unknown ones. By default it is `<unk>` or `<UNK>`, if the
             lexicon has it.
     """
+    check_path(path, "path")
     whole = as_lexicon(lexicon)
     matched = Matched(contents_of(whole), grammar, lazy=False, exact=False, marks=())
     oov = _checked_oov(oov, contents_of(whole))
@@ -88,6 +90,7 @@ def save_lang(
 def _checked_oov(oov: str | None, lexicon: Contents) -> str | None:
     if oov is None:
         return next(filter(lexicon.__contains__, UNKNOWN_WORDS), None)
+    check_string(oov, "oov")
     if oov not in lexicon:
         message = f"{quote(oov)} cannot stand for unknown words, since it has no pronunciation"
         raise InvalidArgument(message, hint=did_you_mean(oov, lexicon.words))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from grmkit import _core, fst
 from grmkit.compilers.lexicon import Lexicon, Pronunciation
@@ -141,6 +142,10 @@ class Recipe:
             phones[0].rstrip("012"): "`--strip-stress` takes the digits off a lexicon's phones",
             phones[0].swapcase(): f"{quote(phones[0].swapcase())} differs only in case",
         }
+        for form in ("NFC", "NFD"):
+            mends[normalize(form, phones[0])] = (
+                f"it is there in Unicode form {form}: save both files in one form"
+            )
         hint = next((mend for x, mend in mends.items() if x and not self.topology.lacks(x)), None)
         return InvalidArgument(message, hint=hint)
 

@@ -17,8 +17,9 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from grmkit import files
-from grmkit.errors import FormatError, Place
+from grmkit import _core, files
+from grmkit.arguments import check_path
+from grmkit.errors import BudgetExceeded, FormatError, Place
 from grmkit.lm.storage import is_mappable
 
 _ZIP_MAGIC = b"PK"
@@ -48,6 +49,7 @@ def read_scores(path: files.PathName) -> Iterator[Utterance]:
     Raises:
         FormatError: the file is damaged, of another kind, or holds Python objects.
     """
+    check_path(path, "path")
     source = files.display_name(path)
     name = Path(source).name
     if (ending := files.ending(path)) and ending in name.lower():
@@ -68,11 +70,15 @@ def read_scores(path: files.PathName) -> Iterator[Utterance]:
 def _members(file: files.PathName | IO[bytes], source: str) -> Iterator[Utterance]:
     try:
         with zipfile.ZipFile(file) as archive:
-            members = [member for member in archive.infolist() if not member.is_dir()]
+            members = [each for each in archive.infolist() if not each.filename.endswith("/")]
             if not members:
                 raise FormatError("it holds no arrays", place=Place(source), hint=_SAVE_HINT)
             for member in members:
                 key = member.filename.removesuffix(".npy")
+                if member.file_size > _core.memory_limit():
+                    message = f"it unpacks to {member.file_size:,} bytes, over the memory limit"
+                    hint = "an .npy file is mapped into memory, and may be of any size"
+                    raise BudgetExceeded(message, place=Place(f"{source}[{key}]"), hint=hint)
                 with archive.open(member) as stream:
                     # To the end first, where the checksum is compared.
                     yield from list(_arrays(stream, key, f"{source}[{key}]"))
@@ -112,13 +118,15 @@ def _header(
     """An array's shape, whether it is stored by columns, and its type."""
     if magic[:-2] != npy.MAGIC_PREFIX or len(magic) < npy.MAGIC_LEN:
         message = "it is not in numpy's format" if magic else "it is empty"
-        raise FormatError(message, place=place, hint=_SAVE_HINT)
+        is_kaldis = files.ending(place.source) in (".ark", ".scp")
+        hint = f"Kaldi's matrices are not read: {_SAVE_HINT}" if is_kaldis else _SAVE_HINT
+        raise FormatError(message, place=place, hint=hint)
     if (version := magic[-2]) not in (1, 2, 3):
         raise FormatError(f"version {version} of numpy's format is unknown", place=place)
     read = npy.read_array_header_1_0 if version == 1 else npy.read_array_header_2_0
     try:
         shape, by_columns, dtype = read(stream)
-    except (ValueError, SyntaxError, TypeError, tokenize.TokenError) as error:
+    except (ValueError, SyntaxError, TypeError, RecursionError, tokenize.TokenError) as error:
         raise FormatError(f"its header is damaged: {error}", place=place) from None
     if dtype.hasobject:
         hint = "save utterances of different lengths with `numpy.savez`, each as an array of floats"

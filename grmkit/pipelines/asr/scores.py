@@ -60,6 +60,7 @@ def _check_shape(shape: tuple[int, ...], columns: int | None) -> None:
     raise InvalidArgument(message, hint=hint)
 
 
+@np.errstate(invalid="ignore", over="ignore")  # of the casts
 def _first_wrong(array: NDArray[Any]) -> tuple[int, int]:
     frame = int(np.argmin(array.max(axis=1).astype(np.float64) <= _LARGEST))
     return frame, int(np.argmin(array[frame].astype(np.float64) <= _LARGEST))

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from grmkit import files
+from grmkit.arguments import as_strings
+from grmkit.compilers.lexicon.entries import DISAMBIGUATION_SYMBOL
 from grmkit.errors import Error, FormatError, InvalidArgument, Place, did_you_mean, quote, warn
 from grmkit.fst import SymbolTable
 from grmkit.fst.formats.symbols import check_columns
@@ -20,7 +22,6 @@ SPACE = "<space>"
 
 _NUMBERED = re.compile(r"[ \t]*(?P<token>[^ \t]*)[ \t]+(?P<column>[0-9]{1,9})[ \t]*")
 _JSON = re.compile(r'\s*[\[{]\s*"[^\n]*"\s*[:,\]]')
-_DISAMBIGUATOR = re.compile("#[0-9]+")
 
 _Entry: TypeAlias = tuple[str, int, Place]
 
@@ -33,9 +34,7 @@ def as_tokens(tokens: files.PathName | Iterable[str]) -> tuple[str, ...]:
     """The tokens of a file or a sequence, by column."""
     if isinstance(tokens, str | os.PathLike):
         return _of_model(read_tokens(tokens), Place(files.display_name(tokens)))
-    listed = list(tokens)
-    if not all(isinstance(token, str) for token in listed):
-        raise InvalidArgument("tokens are texts, in the order of their columns")
+    listed = as_strings(tokens, "tokens")
     columns = tokens if isinstance(tokens, dict) else {}  # as a tokenizer's vocabulary is
     entries = [(each, columns.get(each, at), Place("<tokens>")) for at, each in enumerate(listed)]
     return _by_column(entries, Place("<tokens>"), InvalidArgument)
@@ -44,7 +43,8 @@ def as_tokens(tokens: files.PathName | Iterable[str]) -> tuple[str, ...]:
 def read_tokens(path: files.PathName) -> tuple[str, ...]:
     """Each line has a token and its column, or just a token. JSON may give the same."""
     name, text = files.display_name(path), files.read_text(path)
-    entries = _json_entries(text, name) if _JSON.match(text) else _line_entries(text, name)
+    is_json = _JSON.match(text) and not text.rstrip()[-1].isdigit()
+    entries = _json_entries(text, name) if is_json else _line_entries(text, name)
     return _by_column(entries, Place(name), FormatError)
 
 
@@ -109,7 +109,9 @@ def _by_column(entries: Sequence[_Entry], whole: Place, fault: type[Error]) -> t
 
 
 def without_disambiguators(tokens: tuple[str, ...]) -> tuple[str, ...]:
-    if "#0" in tokens[1:] and all(map(_DISAMBIGUATOR.fullmatch, tokens[tokens.index("#0") :])):
+    if "#0" in tokens[1:] and all(
+        map(DISAMBIGUATION_SYMBOL.fullmatch, tokens[tokens.index("#0") :])
+    ):
         return tokens[: tokens.index("#0")]
     return tokens
 
@@ -146,5 +148,7 @@ def label_table(tokens: Sequence[str]) -> SymbolTable:
 
 
 def write_tokens(tokens: Sequence[str], path: files.PathName) -> None:
+    text = "".join(f"{token} {at}\n" for at, token in enumerate(tokens))
     with files.write_whole(path) as stream:
-        stream.write("".join(f"{token} {at}\n" for at, token in enumerate(tokens)).encode())
+        # A reader takes a first U+FEFF for a byte-order mark.
+        stream.write(text.encode("utf-8-sig" if text.startswith("\ufeff") else "utf-8"))

@@ -8,12 +8,13 @@ from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
 from grmkit import _core, files
+from grmkit.arguments import check_path
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.fst.lazy.machine import CACHE
-from grmkit.pipelines.asr.contexts import Context, Window
+from grmkit.pipelines.asr.contexts import Context, Window, most_neighbours
 from grmkit.pipelines.asr.hmms import HmmTable
 from grmkit.pipelines.asr.layers import NO_LABEL, Stopwatch, by_label, wrapped
 from grmkit.pipelines.asr.tokens import BLANKS, blank_column, label_table, named
@@ -59,6 +60,7 @@ class Topology:
             raise InvalidArgument(f"a table of HMMs is for the `hmm` topology, not for `{name}`")
         if context != Context():
             raise InvalidArgument("the rows of a table of HMMs say what the context is")
+        check_path(hmms, "hmms")
         table = HmmTable.load(hmms, tokens)
         return cls(name, tokens or table.column_names(), None, table.context, table)
 
@@ -113,6 +115,10 @@ class Topology:
         return label_table(self.tokens)
 
     @cached_property
+    def _neighbours(self) -> int:
+        return most_neighbours(self.tokens)
+
+    @cached_property
     def _table(self) -> HmmTable | None:
         """Without a table, each token is an HMM of one state."""
         if self.name == "hmm" and self.hmms is None:
@@ -132,7 +138,7 @@ class Topology:
         if self.hmms:
             row = self.hmms.find(window)
             return NO_LABEL if row is None else row + 1
-        labels = (self.labels.get(name) for name in self.context.names(window))
+        labels = (self.labels.get(name) for name in self.context.names(window, self._neighbours))
         blank = None if self.blank is None else self.blank + 1
         return next((label for label in labels if label and label != blank), NO_LABEL)
 

@@ -5,12 +5,15 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple, TypeAlias
+from unicodedata import normalize
 
 from grmkit import files
 from grmkit.errors import Error, FormatError, InvalidArgument, Place, quote, warn
 from grmkit.fst import tokens
+from grmkit.pipelines.parallel import without_blank_ends
 
 Lines: TypeAlias = files.PathName | Iterable[str]
 """The name of a file, or its lines."""
@@ -34,7 +37,7 @@ class Side(NamedTuple):
     """Lines, and what messages call them."""
 
     name: str
-    lines: list[str]
+    lines: Sequence[str]
 
     @classmethod
     def of(cls, lines: Lines, role: str) -> Side:
@@ -55,12 +58,12 @@ def read_examples(source: Lines, target: Lines, alignments: Lines | None) -> lis
     """The pairs of lines in which both have words."""
     if sum(isinstance(each, str) and each == "-" for each in (source, target, alignments)) > 1:
         raise InvalidArgument("only one file can come from standard input")
-    sources, targets = Side.of(source, "source"), Side.of(target, "target")
-    _check_parallel(sources, targets)
+    sides = [Side.of(source, "source"), Side.of(target, "target")]
+    sides += [] if alignments is None else [Side.of(alignments, "alignments")]
+    sides = _lined_up(sides)
+    sources, targets, aligned = sides[0], sides[1], sides[-1]
     examples = list(map(Example, map(_words, sources.lines), map(_words, targets.lines)))
     if alignments is not None:
-        aligned = Side.of(alignments, "alignments")
-        _check_parallel(sources, aligned)
         examples = [
             example._replace(links=_links(example, Place(aligned.name, number, text=line)))
             for number, (example, line) in enumerate(zip(examples, aligned.lines, strict=True), 1)
@@ -73,11 +76,21 @@ def read_examples(source: Lines, target: Lines, alignments: Lines | None) -> lis
         )
     if alignments is not None and not any(example.links for example in whole):
         raise FormatError("no line has a link, such as 0-0", place=Place(aligned.name))
+    for side, sentences in zip((sources, targets), zip(*whole, strict=True), strict=False):
+        _warn_of_lookalikes(dict.fromkeys(chain.from_iterable(sentences)), side)
     return whole
 
 
 def _words(line: str) -> Words:
     return tuple(map(sys.intern, tokens.WORD.findall(line)))
+
+
+def _lined_up(sides: Sequence[Side]) -> list[Side]:
+    kept = without_blank_ends(*(side.lines for side in sides))
+    first, *others = (Side(side.name, lines) for side, lines in zip(sides, kept, strict=True))
+    for other in others:
+        _check_parallel(first, other)
+    return [first, *others]
 
 
 def _check_parallel(first: Side, second: Side) -> None:
@@ -131,3 +144,17 @@ def _warn_of_halves(examples: Sequence[Example], source_name: str, target_name: 
             place=Place(name, halves[0] + 1),
             hint=f"such pairs are left out ({len(halves)} in all)",
         )
+
+
+def _warn_of_lookalikes(words: Collection[str], side: Side) -> None:
+    """One of each kind: a word that would be learnt twice, and two that would be learnt as one."""
+
+    def place(word: str) -> Place:
+        return Place(side.name, next(n for n, x in enumerate(side.lines, 1) if word in _words(x)))
+
+    if twin := next((x for x in words if x != (nfc := normalize("NFC", x)) and nfc in words), None):
+        message = f"{quote(twin)} is also there in another Unicode normalization form"
+        warn(message, place=place(twin), hint="each is learnt by itself: save the text in one form")
+    if joined := next(filter(tokens.ODD_SPACE.search, words), None):
+        hint = "only ASCII spaces and tabs part words"
+        warn(f"{quote(joined)} is learnt as one word", place=place(joined), hint=hint)

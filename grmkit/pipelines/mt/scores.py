@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from grmkit.errors import InvalidArgument
+from grmkit.arguments import as_strings, check_iterable
+from grmkit.errors import InvalidArgument, amending_warnings
 from grmkit.fst import tokens
 
 
@@ -18,6 +19,7 @@ class Scores(NamedTuple):
     position_independent_error_rate: float
     """The same, if the words of a line could be put in any order."""
     line_error_rate: float
+    """Of the lines that are not blank on both sides."""
     bleu: float | None
     """From 0 to 100, by sacrebleu with its defaults. None where that is not installed."""
 
@@ -31,6 +33,8 @@ def score(references: Sequence[str | Sequence[str]], translations: Sequence[str]
 
     if isinstance(references, str) or isinstance(translations, str):
         raise InvalidArgument("references and translations are lists of lines, not one text")
+    check_iterable(references, "references")
+    references, translations = list(references), as_strings(translations, "translations")
     if len(references) != len(translations):
         counted = f"{len(references)} expected, {len(translations)} found"
         raise InvalidArgument(f"each reference needs a translation: {counted}")
@@ -42,7 +46,7 @@ def score(references: Sequence[str | Sequence[str]], translations: Sequence[str]
     return Scores(
         counts.rate,
         unordered / counts.length,
-        counts.wrong_lines / counts.lines,
+        counts.wrong_lines / sum(map(_has_words, nearest, translations)),
         _bleu(nearest, translations),
     )
 
@@ -50,13 +54,17 @@ def score(references: Sequence[str | Sequence[str]], translations: Sequence[str]
 def _nearest(references: str | Sequence[str], translation: str) -> str:
     from grmkit.pipelines.align import error_rate
 
-    if isinstance(references, str):
-        return references
+    references = as_strings(references, "references")
     if not references:
         raise InvalidArgument("a list of references is empty")
     if len(references) == 1:
         return references[0]
-    return min(references, key=lambda each: error_rate(each, translation).errors)
+    with amending_warnings(lambda _: None):  # they are given once, for all lines
+        return min(references, key=lambda each: error_rate(each, translation).errors)
+
+
+def _has_words(*lines: str) -> bool:
+    return any(map(tokens.WORD.search, lines))
 
 
 def _errors_in_any_order(reference: str, translation: str) -> int:

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+from unicodedata import is_normalized
 
 from grmkit import _core, files
-from grmkit.errors import InvalidArgument, NoMatch, quote
+from grmkit.arguments import check_path
+from grmkit.errors import InvalidArgument, NoMatch, quote, warn
 from grmkit.fst import Fst, SymbolTable, nbest_strings, tokens
 from grmkit.fst.shortest import check_count
+from grmkit.fst.unicode_forms import form_hint, words_hint
+from grmkit.pipelines.lookalikes import warn_of_spaces
 from grmkit.pipelines.mt import folder
 from grmkit.pipelines.mt.transducer import UNKNOWN_LABEL
 
@@ -41,10 +45,12 @@ class Translator:
     @classmethod
     def load(cls, path: files.PathName) -> Self:
         """Read the folder that `save` wrote."""
+        check_path(path, "path")
         return cls(folder.read(path))
 
     def save(self, path: files.PathName) -> None:
         """Write a folder, whole or not at all. OpenFst's tools open its `translator.fst`."""
+        check_path(path, "path")
         folder.write(self.fst, path)
 
     @property
@@ -67,6 +73,7 @@ class Translator:
         if isinstance(source, str):
             tokens.check_text(source)
             if self.reads == "words":
+                self._warn_of_lookalikes(source)
                 if (found := self._search.translate_words(source)) is not None:
                     return found
             else:
@@ -80,7 +87,30 @@ class Translator:
         check_count(n)
         if not isinstance(source, str):
             return self._nbest_of_lattice(source, n)
-        return (self._translations if self.reads == "words" else self._pronunciations)(source, n)
+        tokens.check_text(source)
+        if self.reads == "letters":
+            return self._pronunciations(source, n)
+        self._warn_of_lookalikes(source)
+        return self._translations(source, n)
+
+    def _warn_of_lookalikes(self, text: str) -> None:
+        """An unknown word passes through in silence, unless it only looks like known ones."""
+        if text.isascii() or (text.isprintable() and self._is_nfc and is_normalized("NFC", text)):
+            return
+        is_known = self._words.__contains__
+        if hint := words_hint(tokens.WORD.findall(text), is_known):
+            warn("a word passes through as unknown", hint=hint)
+        warn_of_spaces(text, is_known)
+
+    @cached_property
+    def _words(self) -> SymbolTable:
+        table = self.fst.input_type
+        assert isinstance(table, SymbolTable)
+        return table
+
+    @cached_property
+    def _is_nfc(self) -> bool:
+        return is_normalized("NFC", " ".join(self._words))
 
     @cached_property
     def _search(self) -> _core.TextSearch:
@@ -107,10 +137,8 @@ class Translator:
         """`output` with the unknown words of `text` in their places, which are in their order."""
         if self._placeholder not in output:
             return output
-        known = self.fst.input_type
-        assert isinstance(known, SymbolTable)
         read, written = tokens.WORD.findall(text), output.split(" ")
-        unknown = (word for word in read if known.get(word, UNKNOWN_LABEL) <= UNKNOWN_LABEL)
+        unknown = (word for word in read if self._words.get(word, UNKNOWN_LABEL) <= UNKNOWN_LABEL)
         return " ".join(next(unknown, w) if w == self._placeholder else w for w in written)
 
     @cached_property
@@ -140,7 +168,8 @@ class Translator:
             if self._letters.issuperset(form):
                 return form
         problem = f"unknown letter {quote(letter)} at offset {at}"
-        hint = "give one word a line" if letter in _BLANKS else None
+        hint = form_hint(word.strip(_BLANKS), self._letters.issuperset)
+        hint = "give one word a line" if letter in _BLANKS else hint
         raise NoMatch(f"no pronunciation for {quote(word)}: {problem}", offset=at, hint=hint)
 
     @cached_property

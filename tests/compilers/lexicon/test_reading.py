@@ -72,12 +72,25 @@ def test_variants_are_one_word_and_stress_goes_only_on_request(load):
     assert lines(load(text, strip_stress=True)) == ["READ R EH D", "READ R IY D", "x a 2 b3 e(2)"]
 
 
-def test_cmudict_may_be_latin_1_and_no_other_file(load):
+def test_one_word_of_cmudict_may_be_latin_1_and_no_other(load):
     entry = "DÉJÀ  D EY2 JH AA1\n"
     for encoding in ("latin-1", "utf-8"):
         assert "DÉJÀ" in load(f";;; # CMUdict  --  Major Version: 0.07\n{entry}".encode(encoding))
     with pytest.raises(FormatError, match=r":1: byte 0xC9 is not valid UTF-8"):
         load(entry.encode("latin-1"))
+    release = f";;; # CMUdict\n{entry}".encode("latin-1")
+    assert {"DÉJÀ", "CŒUR"} == {each.word for each in load(release + "CŒUR K ER".encode())}
+    with pytest.raises(FormatError, match="--encoding"):
+        load(release + "CŒUR K ER".encode("cp1252"))
+    with gk.file_encoding("cp1252"):
+        assert "CŒUR" in load(release + "CŒUR K ER".encode("cp1252"))
+
+
+def test_a_no_break_space_after_the_word_is_pointed_out(load):
+    with pytest.warns(gk.GrmkitWarning, match=r":2:1: .* is taken as one word"):
+        load("a AH\nup\u00a0AH P")
+    with pytest.raises(FormatError, match="only ASCII spaces"):
+        load("a\u00a0AH")
 
 
 @pytest.mark.parametrize("gap", [" ", "\t"])

@@ -45,13 +45,14 @@ def test_a_lone_text_is_the_observed_side_but_both_among_pairs():
 @pytest.mark.parametrize(
     "data",
     [
-        b"a\nb\ta\t2\n\n",
-        b"\xef\xbb\xbfa\ta\t\t\r\nb\ta\t 2e0 \r\n\t",
-        "a\nb\ta\nb\ta\n\n".encode("utf-16"),
-        gzip.compress(b"a\nb\ta\t2\n\n"),
+        b"a\n\nb\ta\t2\n\n\n",
+        b"\xef\xbb\xbfa\ta\t\t\r\n\t\r\nb\ta\t 2e0 \r\n\t",
+        "a\nb\ta\n\nb\ta".encode("utf-16"),
+        gzip.compress(b"\na\nb\ta\t2\n", mtime=0),
     ],
 )
 def test_a_file_of_examples(data, tmp_path):
+    """One blank line is an example. Those at the end are none."""
     (tmp_path / "pairs").write_bytes(data)
     with pytest.warns(UserWarning, match="a blank line is an example of the empty string: line"):
         assert learnt(SWAP, tmp_path / "pairs") == pytest.approx([1 / 7, 0, 2 / 7, 4 / 7])

@@ -94,3 +94,8 @@ def test_bad_pairs(pairs, message):
 
 def test_empty_strings_teach_nothing():
     assert not learn_costs([("", "")], words=True).edits
+
+
+def test_the_least_count_leaves_every_edit_possible():
+    costs = learn_costs([("a", "a", 1), ("a", "b", 5e-324)])
+    assert costs.insertion == pytest.approx(math.log(4) - math.log(5e-324), abs=0.5)

@@ -81,3 +81,12 @@ def test_names_lose_the_farthest_phones_first():
     assert list(Context(3, 1).names(("K", "AE", "T"))) == ["K-AE+T", "K-AE", "AE+T", "AE"]
     assert list(Context(3, 1).names((None, "AE", "T"))) == ["AE+T", "AE"]
     assert list(Context(4, 2).names(tuple("abcd")))[:3] == ["a,b-c+d", "b-c+d", "a,b-c"]
+
+
+def test_a_whole_graph_has_a_budget_of_contexts(monkeypatch):
+    monkeypatch.setattr("grmkit.pipelines.asr.contexts._WORK", 100 * 15**3)
+    options = {"tokens": ["a", "b", "|"], "context": 15}
+    with pytest.raises(gk.BudgetExceeded, match="over 100 contexts of 15 phones"):
+        gk.asr.Graph.build(gk.regex("[ab]( [ab])*"), **options)
+    lazy = gk.asr.Graph.build(gk.regex("[ab]( [ab])*"), lazy=True, **options)
+    assert lazy.fst.apply("a | b") == "a b"

@@ -1,5 +1,6 @@
 import json
 import pickle
+from pathlib import Path
 
 import pytest
 
@@ -155,3 +156,33 @@ def test_pickling_keeps_a_graph_lazy(lazy, slots):
     assert copy.fst._is_lazy == (lazy or bool(slots))
     assert copy.fst.apply("AE AE K AE T") == copy.grammar.apply("a cat") == "a cat"
     assert pickle.loads(pickle.dumps(Graph(graph.fst, tokens=graph.tokens))).tokens == graph.tokens
+
+
+@pytest.mark.parametrize("name", ["graph.json", "parts/lexicon.json", "parts/slot-0.json"])
+def test_a_later_version_is_refused_whatever_else_it_has(folder, name):
+    (folder / name).write_text('{"version": 2, "recipe": 7}')
+    with pytest.raises(gk.FormatError, match=f"{Path(name).name}: a newer grmkit wrote it"):
+        Graph.load(folder)
+
+
+def test_unknown_fields_and_files_are_passed_over(folder):
+    description = json.loads((folder / "graph.json").read_text())
+    (folder / "graph.json").write_text(json.dumps(description | {"note": 1}))
+    (folder / "parts" / "note.fst").write_text("later")
+    assert Graph.load(folder).fst.apply("AE K AE T") == "a cat"
+
+
+def test_tokens_that_were_changed_afterwards_are_refused(tmp_path):
+    Graph.build(gk.fst.text("a cat"), CAT).save(tmp_path)
+    (tmp_path / "tokens.txt").write_text("K 0\nAE 1\nT 2\n")
+    with pytest.raises(gk.FormatError, match=r"tokens\.txt: these are not the tokens of graph"):
+        Graph.load(tmp_path)
+
+
+@pytest.mark.parametrize("first", ["é", "\ufeff", '["a",', '{"a":'])
+def test_a_folder_is_read_back_whatever_its_tokens_and_the_named_encoding(tmp_path, first):
+    tokens = (first, "ü")
+    Graph.build(gk.fst.text("ö"), {"ö": "ü"}, tokens=tokens, lazy=True).save(tmp_path)
+    with gk.file_encoding("cp1252"):
+        graph = Graph.load(tmp_path)
+    assert (graph.tokens, graph.fst.apply("ü")) == (tokens, "ö")

@@ -7,11 +7,11 @@ from grmkit.pipelines.mt.corpus import Example, read_examples
 
 
 def test_files_may_be_compressed_and_come_from_windows(tmp_path):
-    (tmp_path / "a").write_bytes("\ufeffun\tgato\u00a0x \r\n\r\nsí".encode())
+    (tmp_path / "a").write_bytes("\ufeffun\tgato \r\n\r\nsí".encode())
     (tmp_path / "b").write_bytes(gzip.compress(b"a cat\n\nyes\n"))
     (tmp_path / "c").write_bytes(b"1-1  0-0 \r\n\r\n\r\n")
     assert read_examples(tmp_path / "a", tmp_path / "b", tmp_path / "c") == [
-        Example(("un", "gato\u00a0x"), ("a", "cat"), ((1, 1), (0, 0))),
+        Example(("un", "gato"), ("a", "cat"), ((1, 1), (0, 0))),
         Example(("sí",), ("yes",)),
     ]
 
@@ -20,7 +20,7 @@ def test_files_may_be_compressed_and_come_from_windows(tmp_path):
     ("sides", "message"),
     [
         ((["a", "b", "c"], ["x"], None), "<source>:2: <source> has 3 lines, but <target> has 1"),
-        ((["a"], ["x", ""], None), "<target>:2: <target> has 2 lines, but <source> has 1"),
+        ((["a"], ["x", "", "y"], None), "<target>:2: <target> has 3 lines, but <source> has 1"),
         ((["a"], ["x"], []), "<source>:1: <source> has 1 line, but <alignments> has 0"),
         ((["a"], ["x"], [""]), "no line has a link"),
     ],
@@ -69,3 +69,19 @@ def test_a_line_without_its_counterpart_is_left_out():
 def test_what_is_no_text_is_refused(source, target, message):
     with pytest.raises(InvalidArgument, match=message):
         read_examples(source, target, None)
+
+
+@pytest.mark.parametrize("longer", range(3))
+def test_blank_lines_at_the_end_of_one_file_are_nothing(longer):
+    sides = [["a"], ["x"], ["0-0"]]
+    sides[longer] += ["", " \t"]
+    assert read_examples(*sides) == [Example(("a",), ("x",), ((0, 0),))]
+
+
+@pytest.mark.parametrize(
+    ("word", "message"),
+    [("cafe\u0301", "also there in another Unicode"), ("un\u00a0café", "learnt as one word")],
+)
+def test_a_word_that_only_looks_like_others_is_kept_with_a_warning(word, message):
+    with pytest.warns(GrmkitWarning, match=f"<target>:2: .* {message}"):
+        assert read_examples(["a", "b"], ["café", word], None)[1].target == (word,)

@@ -145,6 +145,8 @@ def test_any_machine_of_words_will_do_for_a_lattice(translator):
         ("translator.json", None, FileError, "translator.json: cannot read"),
         ("translator.json", b'{"version": 2}', FormatError, "a newer grmkit"),
         ("translator.json", b"[", FormatError, "damaged"),
+        ("translator.json", b'{"version": true}', FormatError, "damaged"),
+        ("translator.fst", b"0 0 a b\n0\n", FormatError, "not an OpenFst machine"),
         ("translator.json", b"[1]", FormatError, "damaged"),
         ("translator.fst", None, FileError, "translator.fst: cannot read"),
         ("translator.fst", b"\xd6\xfd\xb2\x7e\x06", FormatError, "translator.fst"),
@@ -175,3 +177,10 @@ def test_a_cycle_of_epsilons_does_not_hang(final, message):
     builder.set_final(end if final else start)
     with pytest.raises(gk.Error, match=message):
         gk.mt.Translator(builder.build()).translate("a")
+
+
+def test_a_label_that_is_no_letter_is_refused():
+    model = gk.mt.train_g2p({"a": "A"}).fst
+    damaged = model._relabeled([(ord("a"), 2**30)], [], model._alphabet)
+    with pytest.raises(InvalidArgument, match="input label 1073741824 stands for nothing"):
+        gk.mt.Translator(damaged)

@@ -157,3 +157,21 @@ def test_no_damage_gives_a_traceback_and_none_to_an_archive_goes_unseen(decoder,
                 except gk.FormatError:
                     continue
                 assert not is_checked or np.array_equal(found[0].scores, SCORES)
+
+
+def test_a_member_of_an_archive_may_have_no_name(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.npz", "w") as archive:
+        archive.writestr("?", b"none")
+    (tmp_path / "a.npz").write_bytes((tmp_path / "a.npz").read_bytes().replace(b"?", b"\0"))
+    with pytest.raises(gk.FormatError):
+        list(read_scores(tmp_path / "a.npz"))
+
+
+def test_a_small_archive_cannot_fill_the_memory(tmp_path):
+    np.savez_compressed(tmp_path / "a.npz", zeros=np.zeros((1 << 18, 3)))
+    before = gk.fst.set_memory_limit(1 << 20)
+    try:
+        with pytest.raises(gk.BudgetExceeded, match=r"a\.npz\[zeros\]: it unpacks to 6,291,"):
+            list(read_scores(tmp_path / "a.npz"))
+    finally:
+        gk.fst.set_memory_limit(before)

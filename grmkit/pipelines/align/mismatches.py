@@ -1,0 +1,21 @@
+"""Warns of edits that are counted, or not found in a table, for a difference that nobody sees."""
+
+from __future__ import annotations
+
+from grmkit.fst.tokens import WORD
+from grmkit.pipelines.align.costs import EditCosts, sides_of
+from grmkit.pipelines.lookalikes import has_odd_space, warn_of_forms, warn_of_spaces
+
+
+def warn_of_lookalikes(
+    a: str, b: str, names: tuple[str, str], costs: EditCosts, words: bool
+) -> None:
+    listed = sides_of(costs)
+    if a.isascii() and b.isascii() and listed.isascii():
+        return
+    warn_of_forms(a, b, names)
+    if not listed.isascii():
+        warn_of_forms(listed, f"{a} {b}", ("the table of costs", "the texts"))
+    for text, other in [(a, b), (b, a), (listed, f"{a} {b}")] if words else ():
+        if has_odd_space(text):
+            warn_of_spaces(text, set(WORD.findall(other)).__contains__)

@@ -1,0 +1,38 @@
+"""Finds text that looks the same and is not: two Unicode forms, and spaces that part no words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from unicodedata import is_normalized, normalize
+
+from grmkit.errors import quote, warn
+from grmkit.fst.tokens import ODD_SPACE, WORD
+
+
+def warn_of_forms(first: str, second: str, names: tuple[str, str]) -> None:
+    """Warn if the two texts, which have these `names`, write a character in different ways."""
+    if is_normalized("NFC", first) and is_normalized("NFC", second):
+        return
+    for ours, theirs, (one, other) in [(first, second, names), (second, first, names[::-1])]:
+        for char in sorted(set(ours)):
+            forms = {normalize("NFC", char), normalize("NFD", char)} - {char}
+            if any(x in theirs and (x not in ours or char not in theirs) for x in forms):
+                warn(
+                    f"{quote(char)} has one Unicode normalization form in {one}, "
+                    f"and another in {other}",
+                    hint="the two count as different: `--normalize` mends that",
+                )
+                return
+
+
+def warn_of_spaces(text: str, is_known: Callable[[str], object]) -> None:
+    """Warn of a word that is not known, but whose parts would be if its spaces were plain."""
+    for word in filter(ODD_SPACE.search, WORD.findall(text)) if has_odd_space(text) else ():
+        if not is_known(word) and all(map(is_known, word.split())):
+            hint = "only ASCII spaces and tabs part words: `--normalize nfkc` mends that"
+            warn(f"{quote(word)} counts as one word", hint=hint)
+            return
+
+
+def has_odd_space(text: str) -> bool:
+    return not text.isascii() and ODD_SPACE.search(text) is not None

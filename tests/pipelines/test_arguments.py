@@ -1,0 +1,52 @@
+"""Whatever is given for an argument, a public function works or raises an error of ours."""
+
+import inspect
+import warnings
+
+import numpy as np
+
+import grmkit as gk
+from grmkit.pipelines import align
+
+WRONG = [None, 3, 1.5, "x", b"x", [3], [[3]], {"a": 3}, object()]
+WORDS = {"cat": "K AE T", "a": "AE"}
+
+
+def calls():
+    """Each public function, with arguments that are right."""
+    grammar, lexicon, scores = gk.fst.text("a cat"), gk.asr.Lexicon(WORDS), np.zeros((4, 3))
+    graph, costs = gk.asr.Graph.build(grammar, lexicon), align.EditCosts()
+    slotted = gk.asr.Graph.build(gk.Cfg.parse("S -> 'a' X"), lexicon, slots=["X"])
+    decoder, translator = gk.asr.Decoder(graph), gk.mt.train(["a"], ["b"])
+    stored = [graph, translator, costs]
+    return [
+        *((method, "x") for each in stored for method in (each.load, each.save)),
+        *[(gk.asr.Lexicon, WORDS), (lexicon.load, "x"), (lexicon.spelled, "abc")],
+        *[(lexicon.extended, WORDS), (lexicon.restricted, ["a"]), (lexicon.spaced,)],
+        *[(lexicon.pronunciations, "a"), (lexicon.to_fst,), (lexicon.compose, grammar)],
+        *[(gk.asr.Graph, graph.fst), (graph.build, grammar, lexicon), (slotted.bind, "X", ["a"])],
+        *[(graph.save_lang, "lang"), (gk.asr.save_lang, "lang", grammar, lexicon)],
+        *[(gk.asr.Decoder, graph), (decoder.decode, scores), (decoder.nbest, scores, 2)],
+        *[(gk.mt.train, ["a"], ["b"]), (gk.mt.train_g2p, WORDS), (gk.mt.score, ["a"], ["a"])],
+        *[(gk.mt.Translator, translator.fst), (translator.translate, "a")],
+        *[(translator.nbest, "a", 1), (align.EditCosts,), (costs.cost, "a", "b")],
+        *[(gk.align, "a", "b"), (align.alignments, "a", "b", 2), (align.nearest, "a", grammar)],
+        *[(align.error_rate, ["a"], ["b"]), (align.edit_transducer, "a", "b")],
+        *[(align.learn_costs, [("a", "b")]), (gk.fst.train, grammar, ["a cat"])],
+    ]
+
+
+def test_a_wrong_type_is_an_error_of_ours(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    refused = 0
+    for function, *right in calls():
+        signature = inspect.signature(function)
+        for name, parameter in signature.parameters.items():
+            for value in () if isinstance(parameter.default, bool) else WRONG:
+                arguments = signature.bind(*right).arguments | {name: value}
+                try:
+                    with warnings.catch_warnings(action="ignore"):
+                        function(**arguments)
+                except gk.Error:
+                    refused += 1
+    assert refused > 800
