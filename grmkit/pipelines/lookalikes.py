@@ -9,7 +9,9 @@ from grmkit.errors import quote, warn
 from grmkit.fst.tokens import ODD_SPACE, WORD
 
 
-def warn_of_forms(first: str, second: str, names: tuple[str, str]) -> None:
+def warn_of_forms(
+    first: str, second: str, names: tuple[str, str], mend: str = "`--normalize` mends that"
+) -> None:
     """Warn if the two texts, which have these `names`, write a character in different ways."""
     if is_normalized("NFC", first) and is_normalized("NFC", second):
         return
@@ -20,16 +22,18 @@ def warn_of_forms(first: str, second: str, names: tuple[str, str]) -> None:
                 warn(
                     f"{quote(char)} has one Unicode normalization form in {one}, "
                     f"and another in {other}",
-                    hint="the two count as different: `--normalize` mends that",
+                    hint=f"the two count as different: {mend}",
                 )
                 return
 
 
-def warn_of_spaces(text: str, is_known: Callable[[str], object]) -> None:
+def warn_of_spaces(
+    text: str, is_known: Callable[[str], object], mend: str = "`--normalize nfkc` mends that"
+) -> None:
     """Warn of a word that is not known, but whose parts would be if its spaces were plain."""
     for word in filter(ODD_SPACE.search, WORD.findall(text)) if has_odd_space(text) else ():
         if not is_known(word) and all(map(is_known, word.split())):
-            hint = "only ASCII spaces and tabs part words: `--normalize nfkc` mends that"
+            hint = f"only ASCII spaces and tabs part words: {mend}"
             warn(f"{quote(word)} counts as one word", hint=hint)
             return
 

@@ -70,7 +70,7 @@ def test_a_no_break_space_between_words():
     joined = "a\u00a0b"
     with warns("--normalize nfkc"):
         assert error_rate(["a b"], [joined]).errors == 2
-    with warns("--normalize nfkc"):
+    with warns("use those in the table"):
         assert gk.align("a b", "c", words=True, costs=EditCosts({(joined, "c"): 0})).cost == 2
     with warns("--normalize nfkc"):
         assert gk.mt.train(["a b"], ["x y"]).translate(joined) == joined

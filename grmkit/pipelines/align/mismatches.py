@@ -14,8 +14,11 @@ def warn_of_lookalikes(
     if a.isascii() and b.isascii() and listed.isascii():
         return
     warn_of_forms(a, b, names)
-    if not listed.isascii():
-        warn_of_forms(listed, f"{a} {b}", ("the table of costs", "the texts"))
-    for text, other in [(a, b), (b, a), (listed, f"{a} {b}")] if words else ():
+    for text, other in [(a, b), (b, a)] if words else ():
         if has_odd_space(text):
             warn_of_spaces(text, set(WORD.findall(other)).__contains__)
+    if not listed.isascii():
+        texts, mend = f"{a} {b}", "save both in one form, or pick the table's with `--normalize`"
+        warn_of_forms(listed, texts, ("the table of costs", "the texts"), mend)
+        if words and has_odd_space(listed):
+            warn_of_spaces(listed, set(WORD.findall(texts)).__contains__, "use those in the table")
