@@ -13,6 +13,7 @@ from grmkit.fst.tokens import TokenType
 UNSIGNED_NUMBER = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 """The pattern of a number in any notation."""
 _WEIGHT = re.compile(rf"[-+]?{UNSIGNED_NUMBER}|\+?inf(inity)?", re.ASCII | re.IGNORECASE)
+_QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 
 
 def compile_table(text: str, name: str, *, token_type: TokenType = "byte") -> Fst:
@@ -26,6 +27,7 @@ def compile_table(text: str, name: str, *, token_type: TokenType = "byte") -> Fs
         raise FormatError("the table is empty", place=Place(name), hint=hint)
     if "\t" not in text and len(entries) > 1:
         _warn_of_other_separator([input for input, _, _ in entries], name)
+    _warn_of_quotes(text, name)
     return string_map(entries, token_type=token_type)
 
 
@@ -35,6 +37,19 @@ def _warn_of_other_separator(lines: Sequence[str], name: str) -> None:
             message = f"every line has a `{separator}` and none has a tab, so each is one string"
             warn(message, place=Place(name), hint="only tabs divide the fields of a table")
             return
+
+
+def _warn_of_quotes(text: str, name: str) -> None:
+    """A spreadsheet may quote every field, or those with a quote, which it then doubles."""
+    if '"' not in text:
+        return
+    lines = text.split("\n")
+    fields = [(n, x) for n, line in enumerate(lines, 1) for x in line.split("\t") if x.strip()]
+    quoted = [(number, field) for number, field in fields if _QUOTED.fullmatch(field)]
+    telling = quoted if len(quoted) == len(fields) else [x for x in quoted if '""' in x[1][1:-1]]
+    for number, _ in telling[:1]:
+        hint = "if a spreadsheet put them there, save the table without them"
+        warn("the quotes around a field are part of it", place=Place(name, number), hint=hint)
 
 
 def read_entries(text: str, name: str) -> Iterator[tuple[int, tuple[str, str, float]]]:

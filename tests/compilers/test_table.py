@@ -56,3 +56,14 @@ def test_an_error_names_its_line(line, words):
 def test_an_empty_table():
     with pytest.raises(FormatError, match=r"t\.tsv: the table is empty"):
         compile_table("\n", "t.tsv")
+
+
+@pytest.mark.parametrize(("text", "line"), [('"a"\t"b"\n', 1), ('"a"\tb\n"2"" nail"\tc', 2)])
+def test_a_spreadsheets_quotes_are_data_and_get_a_warning(text, line):
+    with pytest.warns(GrmkitWarning, match=rf"t\.tsv:{line}: the quotes around a field"):
+        assert "b" in compile_table(text, "t.tsv").apply('"a"')
+
+
+@pytest.mark.filterwarnings("error")
+def test_other_quotes_get_none():
+    assert compile_table('"\tquote\n""\ttwo\n"a"\tb', "t.tsv").apply('""') == "two"

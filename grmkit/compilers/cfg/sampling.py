@@ -15,6 +15,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from grmkit import fst
+from grmkit.arguments import check_integer
 from grmkit.compilers.cfg.dependencies import components, useful
 from grmkit.compilers.cfg.parses import Filling, Parse, Patterns, filling_step, word_step
 from grmkit.compilers.cfg.rules import AnyWord, Nonterminal, Rule, Rules, Source, Symbol
@@ -56,9 +57,11 @@ def sample(
     uniform: bool,
     max_length: int,
 ) -> Iterator[Parse]:
-    for name, number in (("the number of samples", n), ("`max_length`", max_length)):
+    check_integer(seed or 0, "seed")
+    for name, number in (("n", n), ("max_length", max_length)):
+        check_integer(number, name)
         if number < 0:
-            raise InvalidArgument(f"{name} cannot be {number}")
+            raise InvalidArgument(f"`{name}` cannot be {number}")
     filled = {name: [Rule(name, (), _mass(slot), Place(""))] for name, slot in slots.items()}
     root = [Rule(_ROOT, (start,), 0.0, start.place) for start in starts]
     usable = useful(rules | filled | {_ROOT: root}, _ROOT)

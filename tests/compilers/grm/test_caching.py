@@ -124,3 +124,13 @@ def test_concurrent_and_later_runs_write_the_bytes_of_a_run_without_the_cache():
     assert [each.wait() for each in [start("1.far"), start("2.far")]] == [0, 0]
     assert start("3.far").wait() == 0
     assert len({Path(f"{name}.far").read_bytes() for name in ("fresh", 1, 2, 3)}) == 1
+
+
+def test_a_table_is_compiled_again_in_another_encoding():
+    Path("legacy.tsv").write_bytes(b"a\t\xe9")
+    for encoding, output in [("latin-1", "é"), ("cp1251", "й"), ("latin-1", "é")]:
+        with gk.file_encoding(encoding):
+            grammar, _ = build("export x = StringFile['legacy.tsv'];")
+        assert grammar.exports["x"].apply("a") == output
+    with pytest.raises(gk.FormatError, match="--encoding"):
+        build("export x = StringFile['legacy.tsv'];")

@@ -32,7 +32,8 @@ _DECLARED_ENCODING = re.compile(
     rb"""\s*(?:\#(?:JSGF|ABNF)[ \t]+[^\s;]+[ \t]+|<\?xml\s[^>]*?encoding\s*=\s*["'])([\w.:-]+)"""
 )
 _JAVA_ENCODINGS = {"JIS": "iso2022_jp", "MS874": "cp874", "MS1252": "cp1252"}
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]|\x1b(?=[$])")  # the last is a shift of ISO-2022
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_SHIFT = b"\x1b$"
 _ESCAPED_BYTES = range(0xDC80, 0xDD00)
 
 
@@ -111,7 +112,10 @@ def _decoded(data: bytes, name: str) -> str:
     wide = next((each for start, each in _UNMARKED.items() if data.startswith(start)), None)
     encoding = None if is_settled else wide or _declared_encoding(data, name)
     with files.file_encoding(encoding, name) if encoding else nullcontext():
-        return files.as_utf8(io.BytesIO(data), name).read().decode(errors="surrogateescape")
+        data = files.as_utf8(io.BytesIO(data), name).read()
+    if _SHIFT in data:  # which the opener refuses, since ISO-2022 would pass for ASCII
+        return files.decode_utf8(data, name, 1)
+    return data.decode(errors="surrogateescape")
 
 
 def _declared_encoding(data: bytes, name: str) -> str | None:

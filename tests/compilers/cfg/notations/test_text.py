@@ -81,3 +81,26 @@ def test_a_file_without_a_header(words, name):
 
 def test_a_comment_in_a_cfg_is_no_header(words):
     assert words("#JSGF is another notation\nS -> 'a'", "g.cfg") == ["a"]
+
+
+@in_each_notation
+@pytest.mark.parametrize(
+    ("declared", "named", "is_for_file", "actual"),
+    [
+        ("UTF-8", "cp1251", False, "cp1251"),
+        ("KOI8-R", "cp1251", False, "koi8-r"),
+        ("KOI8-R", "cp1251", True, "cp1251"),
+        ("KOI8-R", "utf-8", True, "utf-8"),
+        ("KOI8-R", "cp1251", True, "utf-16"),
+    ],
+)
+def test_a_named_encoding(words, tmp_path, template, declared, named, is_for_file, actual):
+    with gk.file_encoding(named, tmp_path / "g.gram" if is_for_file else None):
+        assert words(template.format(encoding=declared, word="свет").encode(actual)) == ["свет"]
+
+
+@in_each_notation
+@pytest.mark.parametrize("actual", ["cp1251", "iso2022-jp"])
+def test_a_legacy_encoding_names_the_option(words, template, actual):
+    with pytest.raises(FormatError, match=r"(?s)g\.gram:3:.*--encoding"):
+        words(template.format(encoding="UTF-8", word="свет").encode(actual))

@@ -1,0 +1,40 @@
+import re
+
+import pytest
+
+import grmkit as gk
+
+CHANGE = gk.cross("a", "b")
+CFG = gk.Cfg.parse("S -> 'café' | 'b' S 'c'")
+
+MISTAKES = {
+    "give its `pattern`": lambda: gk.regex(re.compile("a")),
+    "pattern in a str, not bytes": lambda: gk.regex(b"a"),
+    "an Fst or a str, not dict": lambda: gk.rewrite({"a": "b"}),
+    "`markers` must be a list": lambda: gk.rewrite(CHANGE, markers=3),
+    "`max_states` must be an integer": lambda: gk.rewrite(CHANGE, max_states=1e6),
+    "Cfg.parse": lambda: gk.Cfg("S -> 'a'"),
+    "`text` must be a str": lambda: gk.Cfg.parse(["S -> 'a'"]),
+    "`path` must be a path": lambda: gk.Cfg.load(None),
+    "`indir` must be a path": lambda: gk.Cfg.load("g.cfg", indir=[3]),
+    "`rule` must be a str": lambda: CFG.activate(["S"]),
+    "a machine or several phrases": lambda: CFG.bind("S", None),
+    "`depth` must be an integer": lambda: CFG.compile(depth="2"),
+    "`n` must be an integer": lambda: list(CFG.sample("S")),
+}
+
+
+@pytest.mark.parametrize("message", MISTAKES)
+def test_an_argument_of_the_wrong_type_is_named(message):
+    with pytest.raises(gk.InvalidArgument, match=message):
+        MISTAKES[message]()
+
+
+def test_two_texts_are_not_a_change():
+    with pytest.warns(gk.GrmkitWarning, match=r"(?s)changes nothing.*cross\(a, b\)"):
+        assert gk.rewrite("a", "b").apply("ba") == "ba"
+
+
+def test_a_sentence_in_another_unicode_form_is_told_so():
+    with pytest.raises(gk.NoMatch, match="form NFC: `--normalize`"):
+        CFG.apply("b cafe\u0301 c")
