@@ -137,7 +137,7 @@ def command(
     has_model = read_as == "model" if read_as else _looks_like_a_model(a, b)
     check_one_pipe(*((a, b) if has_model else ()), costs, rules)
     machines = _machines(reader, b if has_model else None, rules)
-    options: dict[str, Any] = {"words": words, "costs": table, "rules": machines.get("rules")}
+    options: dict[str, Any] = {"words": words, "costs": table, "rewrite": machines.get("rules")}
     if not has_model:
         if normalize == "auto" and not (costs or rules):
             normalize = "NFC"

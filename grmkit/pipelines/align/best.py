@@ -35,7 +35,7 @@ def align(
     *,
     words: bool = False,
     costs: Costs | None = None,
-    rules: Fst | None = None,
+    rewrite: Fst | None = None,
 ) -> Alignment:
     """Return a cheapest way to edit the characters of `a`, or its `words`, into those of `b`.
 
@@ -45,16 +45,16 @@ def align(
     Args:
         b: a text; or a machine, of which the `nearest` string is taken.
         costs: an `EditCosts`, or the file of one.
-        rules: a machine that rewrites `a` first, at the cost of its weights.
+        rewrite: rules that rewrite `a` first, at the cost of their weights.
 
     Raises:
         NoMatch: the costs forbid every way.
         BudgetExceeded: the texts are both very long and very different.
     """
     if isinstance(b, Fst):
-        [found] = nearest(a, b, 1, words=words, costs=costs, rules=rules)
+        [found] = nearest(a, b, 1, words=words, costs=costs, rewrite=rewrite)
         return Alignment(found.cost, found.pairs)
-    return alignments(a, b, 1, words=words, costs=costs, rules=rules)[0]
+    return alignments(a, b, 1, words=words, costs=costs, rewrite=rewrite)[0]
 
 
 def alignments(
@@ -64,7 +64,7 @@ def alignments(
     *,
     words: bool = False,
     costs: Costs | None = None,
-    rules: Fst | None = None,
+    rewrite: Fst | None = None,
 ) -> list[Alignment]:
     """Return the `n` cheapest alignments of two texts, or all if there are fewer. See `align`."""
     check_text(a)
@@ -73,10 +73,10 @@ def alignments(
     costs = as_costs(costs)
     warn_of_lookalikes(a, b, ("A", "B"), costs, words)
     try:
-        if n == 1 and rules is None:
+        if n == 1 and rewrite is None:
             found = _in_a_band(a, b, costs, words)
         else:
-            found = _by_composition(a, b, n, costs, words, rules)
+            found = _by_composition(a, b, n, costs, words, rewrite)
     except BudgetExceeded as error:
         unit, sizes = "words" if words else "characters", [len(split(x, words)) for x in (a, b)]
         hint = "align shorter pieces, such as lines" + ("" if words else ", or align words")

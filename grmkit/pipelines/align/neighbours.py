@@ -45,7 +45,7 @@ def nearest(
     *,
     words: bool = False,
     costs: Costs | None = None,
-    rules: Fst | None = None,
+    rewrite: Fst | None = None,
 ) -> list[Neighbour]:
     """Return the `n` distinct inputs of `model` that `text` is edited into most cheaply.
 
@@ -63,10 +63,10 @@ def nearest(
     costs, known = as_costs(costs), _prepared.setdefault(model, {})
     if words not in known:
         known[words] = _Model(model, words)
-    if rules is None:
+    if rewrite is None:
         found = known[words].search(text, n, costs)
     else:
-        found = _through_rules(Rewritings(text, rules, words), known[words], n, costs)
+        found = _through_rules(Rewritings(text, rewrite, words), known[words], n, costs)
     if not found:
         raise NoMatch(f"no edits that are allowed turn {quote(text)} into a string of the model")
     warn_of_lookalikes(text, found[0].text, ("the text", "the model"), costs, words)

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import shutil
+import warnings
 
 import numpy as np
 
@@ -63,6 +64,7 @@ def lexicon_file(data, folder):
         '["<blank>", "▁", "a", "c", "t"]',
     ),
     keywords=[*JSON, "<eps>", "<space>", "#0", "\\u0000", "\\n"],
+    tries=50,
 )
 def token_list(data, folder):
     graph = gk.asr.Graph.build(gk.fst.text("a cat"), tokens=saved(data, folder), jobs=1)
@@ -78,6 +80,7 @@ def hmm_table(data, folder):
 @target(
     texts('export p = ("T" (->) "[DX]" <0.4> || "[AE]" "[EOW]"? _) @ ("K" (->) "é" || _);'),
     keywords=['"[EOW]"', '"[<eps>]"', '"[#0]"', '"[1]"', '"[200]"', ".utf8", '" "', "*", '""'],
+    tries=40,
 )
 def phonology_file(data, folder):
     rules = gk.load(saved(data, folder, "rules.grm"))
@@ -96,6 +99,7 @@ def score_files(_):
 
 @target(score_files, keywords=["|O", "<c8", "<f16", "|V0", "<M8", "(0, ", "[('a','f4')]", "True"])
 def score_file(data, folder):
+    warnings.filterwarnings("ignore", ".*created on Python 2")
     graph = gk.asr.Graph.build(gk.fst.text("cat"), WORDS, tokens=TOKENS, jobs=1)
     for decoder in map(gk.asr.Decoder, [graph, graph.fst]):
         for _, scores, _ in gk.asr.read_scores(saved(data, folder)):
@@ -135,6 +139,8 @@ def save_graphs(folder):
     static.save(folder / "static")
     static.save_lang(folder / "foreign")
     shutil.rmtree(folder / "foreign" / "phones")
+    for unread in ("L.fst", "L_disambig.fst", "G.fst", "phones.txt"):
+        (folder / "foreign" / unread).unlink()
     hmms = saved(HMMS.encode(), folder.parent, "hmms.txt")
     rules = gk.rewrite(gk.cross("K", "T"), optional=True)
     lazy = gk.asr.Graph.build(grammar, WORDS, hmms=hmms, phonology=rules, slots=["X"], lazy=True)
@@ -206,7 +212,7 @@ def word_list(data, folder):
         nearest("new yrok", model, words=True)
 
 
-@target(texts("one a cat\ntwo at\n", "a cat\n\n"), keywords=["one ", "two "])
+@target(texts("one a cat\ntwo at\n", "a cat\n\n"), keywords=["one ", "two "], tries=30)
 def reference_file(data, folder):
     decoder = gk.asr.Decoder(gk.asr.Graph.build(gk.fst.text("a"), WORDS, tokens=TOKENS, jobs=1))
     lattice = decoder.lattice(np.full((2, len(TOKENS)), -1.0))

@@ -113,28 +113,28 @@ def test_rules_rewrite_the_text_first(seed):
         for word in words
     }
     for word, cost in expected.items():
-        found = alignments(a, word, 3, costs=costs, rules=rules)
+        found = alignments(a, word, 3, costs=costs, rewrite=rules)
         assert found[0].cost == pytest.approx(cost)
         assert {oracle.sides(each.pairs) for each in found} == {(a, word)}
         assert len({each.pairs for each in found}) == len(found)
     model = gk.string_map(words)
-    for each in check(lambda: nearest(a, model, 3, costs=costs, rules=rules), expected, 3):
+    for each in check(lambda: nearest(a, model, 3, costs=costs, rewrite=rules), expected, 3):
         assert oracle.sides(each.pairs) == (a, each.text)
 
 
 def test_rules_with_endless_or_countless_outputs_against_a_model():
     model = gk.string_map(["box", "boxxx", "by", "abcdefghijklmnopqrstuvwx"[::2]])
     endless = gk.rewrite(gk.cross("", gk.regex("x+")).weighted(0.5), optional=True)
-    found = nearest("bo", model, 3, rules=endless)
+    found = nearest("bo", model, 3, rewrite=endless)
     assert [each[:2] for each in found] == [("box", 0.5), ("boxxx", 0.5), ("by", 1)]
     drop = gk.rewrite(gk.cross(gk.regex("[a-z]"), "").weighted(0.1), optional=True)
-    assert gk.align("abcdefghijklmnopqrstuvwx", model, rules=drop).cost == 1.2
+    assert gk.align("abcdefghijklmnopqrstuvwx", model, rewrite=drop).cost == 1.2
 
 
 def test_rules_may_have_negative_costs():
     bonus = gk.rewrite(gk.cross("a", "").weighted(-1), optional=True)
-    assert gk.align("ab", "b", rules=bonus) == (-1, (("a", ""), ("b", "b")))
-    assert gk.align("ab", gk.fst.text("b", weight=-2), rules=bonus).cost == -3
+    assert gk.align("ab", "b", rewrite=bonus) == (-1, (("a", ""), ("b", "b")))
+    assert gk.align("ab", gk.fst.text("b", weight=-2), rewrite=bonus).cost == -3
 
 
 @pytest.mark.parametrize("kind", ["byte", "utf8", "table", "lazy"])
@@ -153,25 +153,25 @@ def test_the_native_search_is_that_of_the_composition(kind, words):
         costs = EditCosts({("a b", "é"): 0.3, ("é", "a a"): 0.7}, deletion=1.1, match=0.1)
         text, options = " ".join(random_text(rng)), {"words": words, "costs": costs}
         expected = {each.text: each.cost for each in nearest(text, model, 4, **options)}
-        found = nearest(text, model, 4, rules=same, **options)
+        found = nearest(text, model, 4, rewrite=same, **options)
         assert {each.text: each.cost for each in found} == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_rule_gets_a_column_of_its_own():
     soft = gk.rewrite(gk.cross("c", "ts").weighted(0.1), right="e", optional=True)
     pairs = (("c", "ts"), ("e", "e"), ("c", "k"), ("a", "a"))
-    assert gk.align("ceca", "tseka", rules=soft) == (1.1, pairs)
+    assert gk.align("ceca", "tseka", rewrite=soft) == (1.1, pairs)
     drop = gk.rewrite(gk.cross("um", ""), gk.BOS | " ", " ", optional=True)
     pairs = (("so", "so"), ("um", ""), ("drum", "drum"), ("on", "in"))
-    assert gk.align("so  um drum on", "so drum in", words=True, rules=drop) == (1, pairs)
+    assert gk.align("so  um drum on", "so drum in", words=True, rewrite=drop) == (1, pairs)
 
 
 def test_rules_over_a_table_of_words():
     table = gk.SymbolTable(["t", "dx", "aa", "ax"])
     flap = gk.rewrite(gk.string_map({"t": "dx"}, token_type=table), "aa", "ax", optional=True)
     pairs = (("aa", "aa"), ("t", "dx"), ("ax", "ax"), ("t", "dx"))
-    assert gk.align("aa t ax t", "aa dx ax dx", words=True, rules=flap) == (1, pairs)
+    assert gk.align("aa t ax t", "aa dx ax dx", words=True, rewrite=flap) == (1, pairs)
     with pytest.raises(gk.NoMatch, match='unknown word "zz"'):
-        gk.align("aa zz", "aa", words=True, rules=flap)
+        gk.align("aa zz", "aa", words=True, rewrite=flap)
     with pytest.raises(gk.InvalidArgument, match="these rules read words"):
-        gk.align("aa", "aa", rules=flap)
+        gk.align("aa", "aa", rewrite=flap)

@@ -44,7 +44,7 @@ def test_their_generalized_edits():
     a, b = "p r eh aa1 t ax eh m t", "pcl pr ax r aa1 dx ax em dx"
     kept = [("aa1", "aa1"), ("t", "dx"), ("ax", "ax")]
     pairs = (("p", "pcl pr"), ("r eh", "ax r"), *kept, ("eh m", "em"), ("t", "dx"))
-    assert gk.align(a, b, words=True, costs=costs, rules=flap) == (10, pairs)
+    assert gk.align(a, b, words=True, costs=costs, rewrite=flap) == (10, pairs)
     assert gk.align(a, b, words=True, costs=costs) == (14, pairs)
 
 
