@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
@@ -35,7 +35,7 @@ def in_cheapest_form(
             return search(*attempt)[0].cost
         return math.inf
 
-    forms = CANONICAL if wanted == "auto" else [wanted]
+    forms: Iterable[Wanted] = CANONICAL if wanted == "auto" else [wanted]
     attempts = [*dict.fromkeys(tuple(in_form(text, form) for text in texts) for form in forms)]
     return search(*(attempts[0] if len(attempts) == 1 else min(attempts, key=cost)))
 

@@ -25,7 +25,7 @@ class Operation(NamedTuple):
 
     @property
     def gives_machine(self) -> bool:
-        return self.function.__annotations__["return"] == "Fst"
+        return str(self.function.__annotations__["return"]) == "Fst"
 
 
 def _natural(text: str) -> int:
