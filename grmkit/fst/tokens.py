@@ -18,8 +18,9 @@ Side: TypeAlias = Literal["input", "output"]
 
 # Only ASCII separates words: a no-break space may be part of one.
 WORD = re.compile(r"[^ \t\r\n]+")
-ODD_SPACE = re.compile(r"[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
-"""A no-break space or its like, which looks as if it parted words, and does not."""
+ODD_SPACES = "".join(map(chr, [0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000]))
+"""The no-break space and its like, which look as if they parted words, and do not."""
+ODD_SPACE = re.compile(f"[{ODD_SPACES}]")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 

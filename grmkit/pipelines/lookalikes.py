@@ -6,7 +6,7 @@ from collections.abc import Callable
 from unicodedata import is_normalized, normalize
 
 from grmkit.errors import quote, warn
-from grmkit.fst.tokens import ODD_SPACE, WORD
+from grmkit.fst.tokens import ODD_SPACE, ODD_SPACES, WORD
 
 
 def warn_of_forms(
@@ -39,4 +39,4 @@ def warn_of_spaces(
 
 
 def has_odd_space(text: str) -> bool:
-    return not text.isascii() and ODD_SPACE.search(text) is not None
+    return not text.isascii() and any(map(text.__contains__, ODD_SPACES))  # quicker than a regex

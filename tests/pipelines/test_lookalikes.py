@@ -5,7 +5,7 @@ from unicodedata import normalize
 import pytest
 
 import grmkit as gk
-from grmkit.pipelines.align import EditCosts, error_rate, nearest
+from grmkit.pipelines.align import EditCosts, error_rate, learn_costs, nearest
 
 FORMS = [("NFC", "NFD"), ("NFD", "NFC")]
 
@@ -39,6 +39,14 @@ def test_a_table_of_costs(twins):
     assert gk.align(twins[0], "x", costs=costs).cost == 0.5
     with warns("in the table of costs"):
         assert gk.align(twins[1], "x", costs=costs).cost >= 2
+
+
+def test_learnt_costs(twins):
+    with warns("in the sources"):
+        learn_costs([tuple(twins)])
+    costs = learn_costs([(twins[0], twins[0])])
+    with warns("in the table of costs"):
+        gk.align(twins[1], twins[1], costs=costs)
 
 
 def test_a_grammar_word_that_the_lexicon_has_in_another_form(twins):

@@ -28,6 +28,8 @@ class Examples:
     counts: list[float] = field(default_factory=list)
     source: str | None = None
     """The file that has one of them on each line."""
+    untabbed: list[int] = field(default_factory=list)
+    """Its lines that have text and no tab."""
 
     def spelt(self, index: int) -> str:
         sides = self.inputs[index], self.outputs[index]
@@ -134,6 +136,8 @@ def _read(path: files.PathName, observed: Side | None) -> Examples:
             lone.append(index)
         if not any(fields):
             blank.append(index)
+        elif len(fields) == 1:
+            examples.untabbed.append(index)
         _add(examples, fields[:width], count)
     if blank:
         warn(

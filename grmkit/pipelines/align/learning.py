@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from itertools import chain
 
-from grmkit.errors import InvalidArgument
+from grmkit.errors import InvalidArgument, warn
 from grmkit.files import PathName
 from grmkit.fst import Fst, FstBuilder, SymbolTable, tokens, train
 from grmkit.fst.symbols import EPSILON
@@ -19,6 +19,7 @@ from grmkit.fst.training import Iteration
 from grmkit.fst.training.examples import Example, Examples, as_examples
 from grmkit.fst.training.settings import ITERATIONS, Distribution
 from grmkit.pipelines.align.costs import EditCosts, split
+from grmkit.pipelines.lookalikes import warn_of_forms
 
 _HEAD_START = 2.0  # of matches, so that a few pairs are not explained by chance substitutions
 
@@ -43,8 +44,10 @@ def learn_costs(
     it were half an edit among all. A match that is not listed costs as much as the dearest that is.
     """
     examples = as_examples(pairs, None)
+    editor = _editor(_partners(examples, words), words)
+    _warn_of_mistakes(examples)
     training = train(
-        _editor(_partners(examples, words), words),
+        editor,
         examples,
         distribution=distribution,
         iterations=iterations,
@@ -77,6 +80,16 @@ def _partners(examples: Examples, words: bool) -> dict[str, set[str]]:
         for token in ("", *split(source, words)):
             partners[token] |= written
     return partners
+
+
+def _warn_of_mistakes(examples: Examples) -> None:
+    if examples.untabbed:
+        message = (
+            f"a text without a tab is paired with itself: {examples.listed(examples.untabbed)}"
+        )
+        warn(message, place=examples.place, hint="remove titles and comments")
+    sources, targets = ("\n".join(filter(None, x)) for x in (examples.inputs, examples.outputs))
+    warn_of_forms(sources, targets, ("the sources", "the targets"), "save the pairs in one form")
 
 
 def _editor(partners: dict[str, set[str]], words: bool) -> Fst:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from unicodedata import normalize
+
 from grmkit.fst.tokens import WORD
 from grmkit.pipelines.align.costs import EditCosts, sides_of
 from grmkit.pipelines.lookalikes import has_odd_space, warn_of_forms, warn_of_spaces
@@ -19,6 +21,17 @@ def warn_of_lookalikes(
             warn_of_spaces(text, set(WORD.findall(other)).__contains__)
     if not listed.isascii():
         texts, mend = f"{a} {b}", "save both in one form, or pick the table's with `--normalize`"
-        warn_of_forms(listed, texts, ("the table of costs", "the texts"), mend)
+        warn_of_forms(
+            listed + _spelt_in_parts(texts, listed),
+            texts,
+            ("the table of costs", "the texts"),
+            mend,
+        )
         if words and has_odd_space(listed):
             warn_of_spaces(listed, set(WORD.findall(texts)).__contains__, "use those in the table")
+
+
+def _spelt_in_parts(text: str, listed: str) -> str:
+    """A table that was learnt from NFD has a letter and its accent in edits of their own."""
+    parts = (normalize("NFD", char) for char in set(text) if char not in listed)
+    return "".join(f"\n{each}" for each in parts if each[1:] and f"\n{each[-1]}" in listed)

@@ -74,7 +74,8 @@ def test_an_update_is_that_of_listing_all_alignments():
 def test_words_from_a_file(tmp_path):
     lines = ["the <eps> cat\tthe <eps> kat\t3", "the  cat\tthe kat", "cat\tkat", "the", "\tum"]
     (tmp_path / "pairs").write_text("\n".join(lines))
-    costs = learn_costs(tmp_path / "pairs", words=True)
+    with pytest.warns(gk.GrmkitWarning, match="paired with itself: line 4"):
+        costs = learn_costs(tmp_path / "pairs", words=True)
     assert set(costs.edits) == {("the", "the"), ("<eps>", "<eps>"), ("cat", "kat"), ("", "um")}
 
 
