@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, cast
 
 from grmkit import _core
-from grmkit.errors import InvalidArgument
+from grmkit.errors import BudgetExceeded, InvalidArgument
 from grmkit.fst import tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.machine import Fst
@@ -61,6 +61,8 @@ class FstBuilder:
         first = self.num_states
         if not 0 <= count < 2**31 - first:
             raise InvalidArgument(f"cannot add {count} states: a machine has 0 to 2^31 - 1")
+        if count > 1 and count * self._zero.itemsize * len(self._zero) > _core.memory_limit():
+            raise BudgetExceeded(f"{count:,} states would pass the memory limit")
         self._finals.extend(self._zero * count)
         return range(first, self.num_states)
 

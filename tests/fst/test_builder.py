@@ -103,3 +103,12 @@ def test_string_map_from_letters_to_phones():
 def test_an_impossible_number_of_states_is_refused(count):
     with pytest.raises(gk.InvalidArgument, match="cannot add"):
         gk.FstBuilder().add_states(count)
+
+
+def test_states_that_would_pass_the_memory_limit_are_refused():
+    before = gk.fst.set_memory_limit(1 << 30)
+    try:
+        with pytest.raises(gk.BudgetExceeded, match="2,000,000,000 states"):
+            gk.FstBuilder().add_states(2_000_000_000)
+    finally:
+        gk.fst.set_memory_limit(before)

@@ -4,6 +4,7 @@ import inspect
 import warnings
 
 import numpy as np
+import pytest
 
 import grmkit as gk
 from grmkit.pipelines import align
@@ -50,3 +51,20 @@ def test_a_wrong_type_is_an_error_of_ours(tmp_path, monkeypatch):
                 except gk.Error:
                     refused += 1
     assert refused > 800
+
+
+def test_absurd_labels_are_refused_before_anything_is_made_for_them(tmp_path):
+    sparse = gk.SymbolTable({"<eps>": 0, "a": 2**31 - 2})
+    grammar, model = (
+        gk.fst.text("a", token_type=sparse),
+        gk.NgramModel.train(["a"], smoothing="witten-bell"),
+    )
+    graph = gk.asr.Graph.build(grammar, {"a": "a"})
+    with pytest.raises(gk.BudgetExceeded, match="a word has the label 2147483646"):
+        gk.asr.Decoder(graph, rescore=model)
+    with pytest.raises(gk.InvalidArgument, match="no labels for disambiguation symbols"):
+        gk.asr.Lexicon({"a": "a"}).compose(grammar, phones=sparse, disambig=True)
+    gk.asr.Graph.build(grammar, {"a": "a"}, slots=["a"]).save(tmp_path)
+    grammar.save(tmp_path / "parts" / "LG.fst")
+    with pytest.raises(gk.FormatError, match=r"LG\.fst: its phones' labels have gaps"):
+        gk.asr.Graph.load(tmp_path)

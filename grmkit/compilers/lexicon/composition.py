@@ -17,7 +17,7 @@ from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.operands import explained
 from grmkit.fst.optimization import DELTA
-from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL
+from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, MAX_LABEL
 from grmkit.threads import usable_cores
 from grmkit.workers import Workers
 
@@ -64,6 +64,8 @@ def compose(
     pronunciations = _pronunciations(matched, phones)
     spacing = lexicon.spacing.modes, lexicon.spacing.start(leading_silence)
     first = phones.next_label if disambig else EPSILON
+    if first + len(matched.lexicon.heads) + len(marks) >= MAX_LABEL:
+        raise InvalidArgument("the phones leave no labels for disambiguation symbols")
 
     if lazy or matched.exact:
         on_the_fly = _core.spell_out_lazily(matched.spaced(*spacing), pronunciations, first, CACHE)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from grmkit import _core
-from grmkit.errors import InvalidArgument, amending_warnings, quote, warn
+from grmkit.errors import BudgetExceeded, InvalidArgument, amending_warnings, quote, warn
 from grmkit.fst import Fst
 from grmkit.lm import NgramModel
 from grmkit.pipelines.asr.graph import Graph
 
 _MOST_LISTED = 8
+_HIGHEST_LABEL = 50_000_000  # since a list has a place for each
 
 
 def swapped_models(graph: Graph, large: NgramModel, old: NgramModel | None) -> _core.DecodingModels:
@@ -20,7 +21,10 @@ def swapped_models(graph: Graph, large: NgramModel, old: NgramModel | None) -> _
     small = _grammar(graph, old)
     numbers = {word: number for number, word in enumerate(large._stored.words())}
     labels = small.labels("output")
-    large_words = [large._stored.unknown] * (max(labels, default=0) + 1)
+    if (highest := max(labels, default=0)) > _HIGHEST_LABEL:
+        message = f"a word has the label {highest}, and rescoring takes {_HIGHEST_LABEL:,} at most"
+        raise BudgetExceeded(message, hint="number the words without gaps")
+    large_words = [large._stored.unknown] * (highest + 1)
     missing = []
     for label in labels:
         word = graph.words.symbol(label) or ""

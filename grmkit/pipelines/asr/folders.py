@@ -160,6 +160,8 @@ def _read_recipe(settings: dict[str, Any], tokens: tuple[str, ...], parts: Path)
         spelt = recipe.respelt()
     elif recipe.slots:
         spelt = _read_part(parts / "LG.fst")
+        if table_of(spelt).next_label > len(table_of(spelt)):
+            raise FormatError("its phones' labels have gaps", place=Place(str(parts / "LG.fst")))
     with amending_warnings(lambda _: None):  # missing words were reported when they were bound
         fillings = {
             slot: recipe.filling(
