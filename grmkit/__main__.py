@@ -11,6 +11,8 @@ def run() -> None:
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
     # Collections during the imports and at the exit would be a fifth of a short command's time.
     gc.set_threshold(100_000)
+    # Nothing here multiplies matrices, and numpy's threads cost time and much address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from grmkit.cli import main
 
     try:

@@ -14,7 +14,7 @@ def command(ctx: click.Context, shell: str) -> None:
 
     \b
     In ~/.bashrc:    eval "$(grmkit completion bash)"
-    In ~/.zshrc:     eval "$(grmkit completion zsh)"
+    In ~/.zshrc:     eval "$(grmkit completion zsh)", after compinit
     For fish, once:  grmkit completion fish > ~/.config/fish/completions/grmkit.fish
     """
     completer = get_completion_class(shell)

@@ -8,7 +8,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 import click
@@ -62,15 +62,24 @@ def reporting() -> Iterator[None]:
         except OSError:
             _discard(sys.stderr)
         sys.exit(error.exit_code)
-    except MemoryError:
-        report("error", "out of memory")
-        sys.exit(BudgetExceeded.exit_status)
-    except OSError as error:
-        _discard(sys.stdout)
+    except (MemoryError, ImportError, OSError) as error:
+        if _is_out_of_memory(error):
+            report("error", "out of memory")
+            sys.exit(BudgetExceeded.exit_status)
+        if not isinstance(error, OSError):
+            raise
+        if _is_closed_pipe(error) or not error.filename:
+            _discard(sys.stdout)
         if _is_closed_pipe(error):
             sys.exit(_PIPE_CLOSED)
-        report("error", f"{error.filename or 'cannot write the output'}: {error.strerror}")
+        report("error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
         sys.exit(FileError.exit_status)
+
+
+def _is_out_of_memory(error: Exception) -> bool:
+    if isinstance(error, ImportError):
+        return "failed to map segment" in str(error)  # as glibc says it of a library
+    return not isinstance(error, OSError) or error.errno == errno.ENOMEM
 
 
 def _is_closed_pipe(error: OSError) -> bool:
@@ -91,4 +100,5 @@ def _prepare_streams() -> None:
 
 def _discard(stream: IO[str]) -> None:
     """Python would try what is left in the buffer once more as it exits."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    with suppress(io.UnsupportedOperation):  # a stream in memory
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

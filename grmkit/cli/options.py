@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
+from grmkit.errors import InvalidArgument, quote
+
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
@@ -28,6 +30,10 @@ def as_typed(argument: str) -> str:
     if not argument.isascii() and sys.platform != "win32":
         with suppress(UnicodeError):
             return os.fsencode(argument).decode()
+    if escaped := re.search("[\udc80-\udcff]", argument):
+        shown = quote(os.fsencode(argument).decode(errors="replace"))
+        message = f"byte 0x{ord(escaped[0]) & 0xFF:02X} of the argument {shown} is not valid UTF-8"
+        raise InvalidArgument(message, hint="set the locale that the terminal uses")
     return argument
 
 
@@ -70,6 +76,7 @@ normalize_option = click.option(
     "--normalize",
     type=click.Choice(["auto", *FORMS], case_sensitive=False),
     metavar="[FORM]",
+    shell_complete=lambda _, __, start: [form for form in FORMS if form.startswith(start)],
     callback=lambda _, __, form: form.upper() if form in FORMS else form,
     help="Put the input into the model's Unicode form, or into nfc, nfd, nfkc or nfkd.",
 )

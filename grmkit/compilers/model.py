@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from grmkit import files
 from grmkit.errors import InvalidArgument, Place, did_you_mean
 from grmkit.fst import Fst, Semiring, SymbolTable
+from grmkit.fst.formats.archive import key_for
 from grmkit.fst.numeric_semirings import as_semiring
 from grmkit.watching import Watched
 
@@ -98,7 +98,7 @@ class Model:
     def exports(self) -> dict[str, Fst]:
         """All that belongs in an archive of this model."""
         if self._has_default:
-            return {Path(self.name).name.partition(".")[0] or "fst": self.machine()}
+            return {key_for(self.name): self.machine()}
         return {rule: self.machine(rule) for rule in self.rules or [self._only_rule()]}
 
     def _only_rule(self) -> str:

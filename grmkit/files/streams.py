@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import stat
@@ -11,7 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import IO, Any
 
-from grmkit.errors import FileError, FormatError, Place
+from grmkit.errors import BudgetExceeded, FileError, FormatError, Place
 from grmkit.files.names import PathName, checked, display_name
 
 BLOCK_SIZE = 1 << 18
@@ -64,6 +65,8 @@ def _reporting(name: str) -> Iterator[None]:
 
         if not isinstance(error, OSError | EOFError | zlib.error | lzma.LZMAError):
             raise
+        if isinstance(error, OSError) and error.errno == errno.ENOMEM:
+            raise BudgetExceeded("cannot read: out of memory", place=Place(name)) from None
         if isinstance(error, OSError) and error.strerror:
             raise FileError(f"cannot read: {error.strerror}", place=Place(name)) from None
         raise FormatError(f"the compressed data is damaged: {error}", place=Place(name)) from None

@@ -83,6 +83,7 @@ def test_mt_translate(grmkit, forms, training):
     save("lexicon", known("café K A F E\nthé T E\n"))
     grmkit("mt", "train", *training, "-o", "m")
     right = grmkit("mt", "translate", "m", stdin=known("thé").encode())
+    assert "`--normalize`" in grmkit("mt", "translate", "m", stdin=given("thé").encode()).stderr
     assert grmkit("mt", "translate", "m", "--normalize", stdin=given("thé").encode()) == right
 
 
@@ -98,6 +99,7 @@ def test_align(grmkit, forms, task):
         "lines": ["-", "b.txt"],
     }[task]
     align = partial(grmkit, "align", "--json", *arguments, stdin=given("café").encode())
+    assert "`--normalize`" in align().stderr
     mended = align("--normalize")
     result = json.loads(mended.stdout)
     [best] = result.get("results", [result])
@@ -109,6 +111,7 @@ def test_asr_graph(grmkit, forms, flag):
     known, given = forms
     save("lexicon", known("café K A F E\nno N O\n"))
     arguments = "--lexicon", "lexicon", "-e", given('"café" | "no"'), "-o", "graph", "--quiet"
+    assert "`--normalize`" in grmkit("asr", "graph", *arguments).stderr
     assert grmkit("asr", "graph", *arguments, flag).stderr == ""
     assert grmkit("apply", "graph/graph.fst", "K A F E").stdout == given("café\n")
 
