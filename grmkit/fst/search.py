@@ -155,8 +155,7 @@ class Searcher:
             first, piece, offset = read, "", len(layout.text)
             problem = "it ends too soon,"
         else:
-            first = max(count for count in layout.ends if count <= read)
-            last = min(count for count in layout.ends if count > read)
+            first, last = layout.around(read)
             piece, offset = layout.text_of(first, last), layout.starts[first]
             problem = "unknown word" if labels[read] == _NO_SUCH_WORD else "unexpected"
             problem += f" {quote(piece)}"
