@@ -10,7 +10,8 @@ from grmkit.errors import InvalidArgument
 def set_memory_limit(size: int) -> int:
     """Limit the bytes that all large arrays of this process may take, and return the old limit.
 
-    It starts at three quarters of the machine's memory, or of its container's.
+    It starts at three quarters of the machine's memory, or of what a container, a job scheduler
+    or `ulimit -v` allows, if that is less.
     """
     check_integer(size, "size")
     if not 0 < size < 2**63:

@@ -77,7 +77,7 @@ def replace(
 
     Raises:
         InvalidArgument: the parts are recursive, so the result would be infinite.
-        BudgetExceeded: the result passed `max_states`.
+        BudgetExceeded: the result would pass `max_states` or the memory limit.
     """
     check_max_states(max_states)
     operands, labels, alphabet = labelled_parts(root, parts)

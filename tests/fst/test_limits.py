@@ -2,11 +2,14 @@
 
 import os
 import signal
+import subprocess
+import sys
 import threading
 
 import pytest
 
 import grmkit as gk
+from grmkit import _core
 from tests.alone import alone
 
 
@@ -75,3 +78,68 @@ def test_max_states_stops_it_sooner():
 def test_max_states_must_be_a_count(run):
     with pytest.raises(gk.InvalidArgument, match="max_states must be a count"):
         run(max_states=-1)
+
+
+@alone
+def test_what_comes_in_small_pieces_counts_too():
+    gk.fst.set_memory_limit(16 << 20)
+    with pytest.raises(gk.BudgetExceeded, match="16 MiB"):
+        _ = [gk.fst.text("a" * 20_000) for _ in range(100)]
+    shared_start = "a" * 3000 + gk.fst.closure(gk.fst.union("a", "b"), 10, 10)
+    assert gk.fst.shortestpath(shared_start, 10).num_arcs > 30_000
+    with pytest.raises(gk.BudgetExceeded, match="16 MiB"):
+        gk.fst.shortestpath(shared_start, 1000)
+
+
+@alone
+def test_a_lazy_machine_that_ran_out_of_memory_says_so_again():
+    gk.fst.set_memory_limit(1 << 20)
+    lazy = gk.fst.lazy.determinize(exponential())
+    with pytest.raises(gk.BudgetExceeded, match="memory limit"):
+        lazy.expand()
+    gk.fst.set_memory_limit(1 << 30)
+    with pytest.raises(gk.BudgetExceeded, match="memory"):
+        lazy.apply("a" * 61)
+
+
+LIMITS = "Max data size  unlimited  unlimited  bytes\nMax address space  {}  unlimited  bytes\n"
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "5000\n"},
+        {
+            "proc/self/cgroup": "0::/slurm/job:7/step\n",
+            "proc/self/limits": LIMITS.format("unlimited"),
+            "sys/fs/cgroup/slurm/job:7/step/memory.max": "max\n",
+            "sys/fs/cgroup/slurm/job:7/memory.max": "5000\n",
+            "sys/fs/cgroup/slurm/job:8/memory.max": "10\n",
+            "sys/fs/cgroup/slurm/memory.max": "9000\n",
+        },
+        {
+            "proc/self/cgroup": "5:cpu:/other\n4:memory:/job\n0::/\n",
+            "sys/fs/cgroup/memory/memory.limit_in_bytes": "9223372036854771712\n",
+            "sys/fs/cgroup/memory/job/memory.limit_in_bytes": "5000\n",
+            "sys/fs/cgroup/memory/other/memory.limit_in_bytes": "10\n",
+        },
+        {"proc/self/limits": LIMITS.format(5000)},
+    ],
+)
+def test_the_quota_is_the_least_limit_on_the_process(tmp_path, files):
+    assert _core.memory_quota(str(tmp_path)) > 1 << 60
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert _core.memory_quota(str(tmp_path)) == 5000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="others do not limit the address space")
+def test_the_memory_limit_starts_below_that_of_the_address_space():
+    if "asan" in os.environ.get("LD_PRELOAD", ""):
+        pytest.skip("AddressSanitizer needs all of the address space")
+    script = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20));"
+        "import grmkit; print(grmkit.fst.set_memory_limit(1) >> 20)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "300\n"

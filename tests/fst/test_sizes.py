@@ -2,9 +2,12 @@
 
 import io
 import random
+import shutil
 import struct
+import subprocess
 import tracemalloc
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -36,6 +39,60 @@ def test_a_result_that_would_be_too_large_is_refused_before_it_is_built(copies):
         _ = copies(loops(2**18), 2**14).num_arcs
     with pytest.raises(gk.BudgetExceeded, match=r"2\^31 states"):
         _ = copies(gk.fst.text("a" * 2**17), 2**14).num_arcs
+
+
+def doubling(levels, last):
+    """Each part calls the next twice."""
+    parts = {level: gk.fst.from_labels([level + 1] * 2) for level in range(1, levels)}
+    return gk.fst.from_labels([1]), parts | {levels: last}
+
+
+@pytest.mark.parametrize(
+    ("levels", "last", "message"),
+    [
+        (100, gk.fst.text("z"), r"2\^31 states"),
+        (16, loops(2**18), r"2\^32 arcs"),
+    ],
+)
+def test_a_replacement_that_would_be_too_large_is_refused(levels, last, message):
+    with pytest.raises(gk.BudgetExceeded, match=message):
+        gk.fst.replace(*doubling(levels, last))
+
+
+def test_the_size_of_a_replacement_is_foreseen_exactly():
+    """Parts may have dead ends or no way out, and what follows a call of those takes no room."""
+    grown = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+
+        def part(level, rng=rng):
+            labels = ["z", *"abcde"[level : level + 2]]
+            arcs = [
+                (rng.randrange(4), rng.randrange(4), *[rng.choice(labels)] * 2, 0) for _ in range(8)
+            ]
+            return machine(arcs, {3: 0})
+
+        root, parts = part(0), {name: part(level) for level, name in enumerate("abcde", 1)}
+        size = gk.fst.lazy.replace(root, parts).expand().num_states
+        grown += size > 100
+        assert gk.fst.replace(root, parts, max_states=size).num_states == size
+        with pytest.raises(gk.BudgetExceeded, match=f"more than {size - 1} states"):
+            gk.fst.replace(root, parts, max_states=size - 1)
+    assert grown > 10
+
+
+def test_guards_that_no_machine_in_memory_could_reach(tmp_path):
+    if not (compiler := shutil.which("c++")):
+        pytest.skip("there is no C++ compiler")
+    here, program = Path(__file__), tmp_path / "check"
+    source, headers = here.with_name("sizes_check.cpp"), here.parents[2] / "grmkit"
+    command = [compiler, "-std=c++20", "-O2", f"-I{headers}", source, "-o", program]
+    subprocess.run(command, check=True)
+    assert subprocess.check_output([program], text=True).splitlines() == [
+        "a machine cannot have 2^32 arcs or more",
+        "a machine cannot have 2^31 states or more",
+        "over the limit",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ constexpr std::uint64_t kMostWork = std::uint64_t{1} << 31;
 
 Chart::Chart(const ChartGrammar& grammar, const ChartRequest& request)
     : grammar_(grammar), request_(request), length_(IdTable::checked_id(request.words.size())) {
+  IdTable::checked_id(2 * request.words.size());  // see `steps`
   nodes_.reserve(kUsualNodes);
   items_.reserve(kUsualNodes);
   for (const std::int32_t start : request.starts) {

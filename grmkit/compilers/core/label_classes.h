@@ -15,6 +15,7 @@
 #include "fst/core/expand.h"
 #include "fst/core/fst.h"
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit {
 
@@ -88,7 +89,9 @@ class LabelClasses {
     Interner<Bundle> shared;
     FstWriter<S> writer(fst.semiring());
     std::size_t total = 0;
+    Heartbeat heartbeat;
     for (const Arc<S>& arc : fst.all_arcs()) {
+      heartbeat.beat();
       const std::size_t count = size(arc.input, arc.output);
       const std::int32_t known = shared.size();
       if (count > kMostCopies && shared.intern({arc.input, arc.output, arc.target}) < known) {
@@ -101,11 +104,11 @@ class LabelClasses {
     writer.reserve(IdTable::checked_id(fst.finals().size() + shared.size()),
                    checked_arc_index(total));
 
-    Heartbeat heartbeat;
     const auto end_state = [&](std::size_t first, typename S::Value final) {
       const auto arcs = writer.arcs().slice(first, writer.arcs().size());
       const auto labels = [](const Arc<S>& arc) { return pack(arc.input, arc.output); };
-      if (!std::ranges::is_sorted(arcs, {}, labels)) std::ranges::stable_sort(arcs, {}, labels);
+      if (!std::ranges::is_sorted(arcs, {}, labels))
+        std::ranges::stable_sort(arcs, beating(heartbeat), labels);
       writer.end_state(final);
       heartbeat.beat(1 + arcs.size());
     };

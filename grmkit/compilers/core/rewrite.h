@@ -18,7 +18,7 @@
 #include <vector>
 
 #include "compilers/core/state_languages.h"
-#include "compilers/core/threads.h"
+#include "compilers/core/thread_sets.h"
 #include "fst/core/expand.h"
 
 namespace grmkit {
@@ -253,6 +253,7 @@ class Rewriter {
 
   /// The set of the threads in `scratch_`, without those that another makes redundant.
   Set store(Needs needs) {
+    heartbeat_.beat(1 + scratch_.size());
     for (std::size_t at = 0; at < scratch_.size() && scratch_.size() <= kMostCompared;) {
       const Thread& thread = scratch_[at];
       const auto decides = [&](const Thread& other) {
@@ -303,6 +304,7 @@ class Rewriter {
   ThreadSets sets_;
   Interner<State> states_;
   std::vector<Thread> scratch_;
+  Heartbeat heartbeat_;
 };
 
 }  // namespace grmkit

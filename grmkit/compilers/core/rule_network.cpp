@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit {
 namespace {
@@ -73,7 +74,7 @@ RuleNetwork::RuleNetwork(std::int32_t nonterminals, std::span<const std::int32_t
     });
   };
   words_ = edges_by_source(SymbolKind::Word);
-  std::ranges::sort(words_.items, {}, [](const Edge& edge) {
+  long_sort(words_.items, {}, [](const Edge& edge) {
     return std::pair(pack(edge.source, edge.symbol), edge.target);
   });
   calls_ = edges_by_source(SymbolKind::Call);

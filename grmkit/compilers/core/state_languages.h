@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "compilers/core/threads.h"
+#include "compilers/core/thread_sets.h"
 
 namespace grmkit {
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cassert>
 #include <cstddef>
+#include <limits>
 #include <span>
 #include <type_traits>
 #include <utility>
@@ -96,7 +97,9 @@ class Array {
   }
 
   void reserve(std::size_t size) {
-    if (size * sizeof(T) > block_.bytes) block_ = memory::resize(block_, size * sizeof(T));
+    if (size <= block_.bytes / sizeof(T)) return;
+    if (size > std::numeric_limits<std::size_t>::max() / sizeof(T)) throw memory::OverLimit();
+    block_ = memory::resize(block_, size * sizeof(T));
   }
 
   void shrink_to_fit() {

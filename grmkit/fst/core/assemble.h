@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "fst/core/fst.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit {
 
@@ -58,7 +59,9 @@ Fst<S> assemble(S semiring, StateId start, Array<typename S::Weight> finals,
   const StateId num_states = IdTable::checked_id(finals.size());
   Array<Arc<S>> grouped(checked_arc_index(arcs.size()));
   Array<ArcIndex> offsets(finals.size() + 1);
+  Heartbeat heartbeat;
   for (const StateId source : sources) {
+    heartbeat.beat();
     if (source < 0 || source >= num_states) {
       throw Error(ErrorKind::InvalidArgument,
                   "an arc leaves state " + std::to_string(source) + ", which does not exist");
@@ -66,7 +69,8 @@ Fst<S> assemble(S semiring, StateId start, Array<typename S::Weight> finals,
     ++offsets[source];
   }
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-  for (std::size_t i = arcs.size(); i-- > 0;) grouped[--offsets[sources[i]]] = arcs[i];
+  for (std::size_t i = arcs.size(); i-- > 0; heartbeat.beat())
+    grouped[--offsets[sources[i]]] = arcs[i];
   return {std::move(semiring), start, std::move(offsets), std::move(finals), std::move(grouped)};
 }
 

@@ -17,6 +17,7 @@
 
 #include "fst/core/connect.h"
 #include "fst/core/expand.h"
+#include "fst/core/long_sort.h"
 #include "fst/core/match.h"
 #include "fst/core/pair_ids.h"
 #include "fst/core/reach.h"
@@ -129,11 +130,12 @@ class Composer {
     if (list < 0) {
       const Side facing = filter_.left_leads ? Side::Output : Side::Input;
       Array<Reach::Rank>& ranks = offers_.items;
-      const std::size_t first = ranks.size();
+      const std::size_t first = offers_.offsets.back();
+      ranks.resize(first);  // an interrupt may have left more
       if (leader.is_final) ranks.push_back(filter_.reach->rank_of(kEpsilon));
       for (const Arc<Semiring>& arc : leader.others)
         ranks.push_back(filter_.reach->rank_of(arc.label(facing)));
-      std::sort(ranks.begin() + first, ranks.end());
+      long_sort(ranks.slice(first, ranks.size()));
       list = offers_.size();
       offers_.end_list();
     }
@@ -149,6 +151,7 @@ class Composer {
     if (!right_.specials().empty()) {
       for (const Arc<Semiring>& left : left_arcs) {
         right_.for_each_match(right, left.output, [&](const Arc<Semiring>& arc, Value weight) {
+          heartbeat_.beat();
           join(left, arc, weight);
         });
       }
@@ -161,7 +164,7 @@ class Composer {
 
   // Merges two lists of like length, and otherwise looks the shorter up in the longer.
   template <class Visit>
-  static void for_each_common_label(Arcs left, Arcs right, Visit visit) {
+  void for_each_common_label(Arcs left, Arcs right, Visit visit) {
     constexpr std::size_t kLopsided = 8;
     const bool search_left = left.size() > kLopsided * right.size();
     const bool search_right = right.size() > kLopsided * left.size();
@@ -178,9 +181,9 @@ class Composer {
         right = search_right ? from(right, first_not_below<Side::Input>(right, written))
                              : right.subspan(1);
       } else {
-        for (std::size_t i = 0; i < right.size() && right[i].input == written; ++i) {
-          visit(left[0], right[i]);
-        }
+        std::size_t i = 0;
+        for (; i < right.size() && right[i].input == written; ++i) visit(left[0], right[i]);
+        heartbeat_.beat(i);  // one state can have as many arcs as both operands' product
         left = left.subspan(1);
       }
     }
@@ -192,6 +195,7 @@ class Composer {
   PairIds pairs_;
   Array<std::int32_t> offer_of_state_;
   Lists<Reach::Rank> offers_;
+  Heartbeat heartbeat_;
 };
 
 /// The composition with the dead ends that `filter` lets through. `specials` are those of `right`.

@@ -76,6 +76,7 @@ class CycleSums {
       if (sums_[node] != semiring_.zero()) queue.emplace(sums_[node], node);
     }
     while (!queue.empty()) {
+      heartbeat_.beat();
       const auto [sum, node] = queue.top();
       queue.pop();
       if (sum != sums_[node]) continue;
@@ -106,9 +107,11 @@ class CycleSums {
 
   void refuse_any_cycle(const Array<Step>& steps) const {
     Array<StateId> first_seen_from(steps.size(), kNoState);
+    Heartbeat heartbeat;
     for (StateId root = 0; root < edges_.size(); ++root) {
       StateId node = root;
       for (; node != kNoState && first_seen_from[node] == kNoState; node = steps[node].source) {
+        heartbeat.beat();
         first_seen_from[node] = root;
       }
       if (node == kNoState || first_seen_from[node] != root) continue;
@@ -211,8 +214,10 @@ class CycleSums {
 
   Witness some_cycle(StateId through) const {
     Array<Step> steps(edges_.size());
+    Heartbeat heartbeat;
     for (std::deque<StateId> queue{through}; steps[through].edge == nullptr; queue.pop_front()) {
       for (const Edge<S>& edge : edges_[queue.front()]) {
+        heartbeat.beat();
         if (steps[edge.target].edge != nullptr) continue;
         steps[edge.target] = {queue.front(), &edge};
         queue.push_back(edge.target);

@@ -97,7 +97,9 @@ std::optional<Lasso> shifting_delay(const PairGraph& graph, const Components& co
            (graph[step].left_output != kEpsilon || graph[step].right_output != kEpsilon);
   };
   Array<PairId> loops;
+  Heartbeat heartbeat;
   for (const StepId step : graph.steps()) {
+    heartbeat.beat();
     if (writes_in_loop(step)) loops.push_back(graph[step].source);
   }
   const Routes to_loop(graph, loops, Routes::Way::ToEnds);

@@ -69,6 +69,7 @@ class Determinizer {
     gather_moves();
     for (std::size_t first = 0, last = 0; first < moves_.size(); first = last) {
       while (last < moves_.size() && moves_[last].input() == moves_[first].input()) ++last;
+      heartbeat_.beat(last - first);
       add_arc_for(moves_.slice(first, last), out);
     }
     return final;

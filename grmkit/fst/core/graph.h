@@ -9,6 +9,7 @@
 
 #include "fst/core/array.h"
 #include "fst/core/fst.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit {
 
@@ -39,14 +40,19 @@ struct Lists {
     Array<ArcIndex>& ends = lists.offsets;
     ends.resize(static_cast<std::size_t>(count) + 2);
     std::size_t total = 0;
+    Heartbeat heartbeat;
     for_each_item([&](std::size_t list, const T&) {
+      heartbeat.beat();
       ++ends[list + 2];
       ++total;
     });
     checked_arc_index(total);
     for (std::size_t i = 1; i < ends.size(); ++i) ends[i] += ends[i - 1];
     lists.items.resize(ends.pop_back());
-    for_each_item([&](std::size_t list, const T& item) { lists.items[ends[list + 1]++] = item; });
+    for_each_item([&](std::size_t list, const T& item) {
+      heartbeat.beat();
+      lists.items[ends[list + 1]++] = item;
+    });
     return lists;
   }
 };
@@ -58,7 +64,9 @@ using Graph = Lists<StateId>;
 template <Semiring S, class Keep>
 Graph graph_of(const Fst<S>& fst, Keep keep) {
   Graph graph;
+  Heartbeat heartbeat;
   for (const StateId state : fst.states()) {
+    heartbeat.beat(1 + fst.arcs(state).size());
     for (const Arc<S>& arc : fst.arcs(state)) {
       if (keep(arc)) graph.items.push_back(arc.target);
     }

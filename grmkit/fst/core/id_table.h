@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -10,6 +11,7 @@
 
 #include "fst/core/array.h"
 #include "fst/core/error.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit {
 
@@ -54,7 +56,8 @@ class IdTable {
   }
 
   static std::int32_t checked_id(std::size_t id) {
-    if (id >= std::numeric_limits<std::int32_t>::max()) [[unlikely]] {
+    constexpr std::int32_t kSpare = 8;  // so that adding a few to an id cannot overflow
+    if (id >= std::numeric_limits<std::int32_t>::max() - kSpare) [[unlikely]] {
       throw Error(ErrorKind::BudgetExceeded, "a machine cannot have 2^31 states or more");
     }
     return static_cast<std::int32_t>(id);
@@ -79,13 +82,25 @@ class IdTable {
 
   // Slots are placed by the tag's top bits, so this pass writes nearly in order.
   void grow() {
+    constexpr std::size_t kStretch = 1 << 16;
     const int shift = slots_.empty() ? 26 : shift_ - 1;
-    const Array<Slot> old = std::exchange(slots_, Array<Slot>(std::size_t{1} << (32 - shift)));
-    shift_ = shift;
-    for (const Slot slot : old) {
-      if (slot.id == kAbsent) continue;
-      slots_[probe(pack(slot.tag, 0), [](std::int32_t) { return false; })] = slot;
+    const std::size_t size = std::size_t{1} << (32 - shift);
+    Array<Slot> larger;
+    larger.reserve(size);
+    Heartbeat heartbeat;
+    while (larger.size() < size) {
+      larger.resize(std::min(size, larger.size() + kStretch));
+      heartbeat.beat(larger.size());
     }
+    for (const Slot slot : slots_) {
+      if (slot.id == kAbsent) continue;
+      heartbeat.beat();
+      std::size_t at = slot.tag >> shift;
+      while (larger[at].id != kAbsent) at = (at + 1) & (size - 1);
+      larger[at] = slot;
+    }
+    slots_.swap(larger);
+    shift_ = shift;
   }
 
   Array<Slot> slots_;

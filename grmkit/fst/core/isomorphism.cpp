@@ -17,6 +17,7 @@
 
 #include "fst/core/graph.h"
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit {
 namespace {
@@ -99,7 +100,8 @@ class Lockstep {
     if (std::ranges::is_sorted(arcs, {}, key)) return arcs;
     copy.clear();
     copy.append(arcs);
-    std::ranges::stable_sort(copy, {}, key);
+    Heartbeat heartbeat;
+    std::ranges::stable_sort(copy, beating(heartbeat), key);
     return copy;
   }
 
@@ -146,6 +148,7 @@ class Matcher {
     find_clusters();
     for (StateId state = 0; state < 2 * size_; ++state) {
       const bool is_start = state < size_ ? state == left.start() : state - size_ == right.start();
+      heartbeat_.beat();
       colours_.push_back(mix(mix(1, is_start), cluster_of(finals_[state])));
     }
     refine_colours();
@@ -189,7 +192,7 @@ class Matcher {
     for (const Link& link : links_.items) {
       if (link.is_incoming) weights.push_back(link.weight);
     }
-    std::sort(weights.begin(), weights.end());
+    long_sort(weights);
     for (std::size_t at = 1; at < weights.size(); ++at) {
       if (!are_near(weights[at - 1], weights[at], delta_)) gaps_.push_back(weights[at]);
     }
@@ -204,8 +207,10 @@ class Matcher {
     const std::size_t rounds =
         8 + ((std::size_t{1} << 25) / (links_.items.size() + finals_.size()));
     Array<std::uint64_t> kinds;
-    for (const Link& link : links_.items)
+    for (const Link& link : links_.items) {
+      heartbeat_.beat();
       kinds.push_back(mix(mix(link.is_incoming, link.labels << 1), cluster_of(link.weight)));
+    }
     std::int32_t count = 0;
     for (std::size_t round = 0; round < rounds && count < size_; ++round) {
       Array<std::uint64_t> next;
@@ -241,7 +246,7 @@ class Matcher {
         }
       }
     }
-    for (StateId state = size_; state < 2 * size_; ++state)
+    for (StateId state = size_; state < 2 * size_; ++state, heartbeat_.beat())
       last_of_colour_.at_or_grow(right_colours_.intern(colours_[state]), kNoState) = state;
   }
 
@@ -295,7 +300,7 @@ class Matcher {
       link.other = std::min(link.other, partners_[link.other]);
       listed.push_back(link);
     }
-    std::sort(listed.begin(), listed.end());
+    long_sort(listed);
   }
 
   StateId size_;  // of each machine

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <atomic>
 #include <deque>
+#include <exception>
 #include <functional>
 #include <limits>
 #include <memory>
@@ -104,7 +105,10 @@ class CachedSource final : public Source<S> {
 
   std::shared_ptr<const State> lookup(StateId state) {
     const std::scoped_lock lock(mutex_);
-    if (state >= std::ssize(states_)) states_.resize(state + 1);
+    if (state >= std::ssize(states_)) {
+      memory::check_room((state - states_.size()) * sizeof(states_[0]));
+      states_.resize(state + std::size_t{1});
+    }
     if (states_[state]) {
       states_[state]->used_again = true;
       return states_[state];
@@ -114,8 +118,7 @@ class CachedSource final : public Source<S> {
     }
     const std::unique_ptr<bool, void (*)(bool*)> done(&is_expanding_,
                                                       [](bool* flag) { *flag = false; });
-    scratch_.clear();
-    const Value final = expand_(state, scratch_);
+    const Value final = expand_into_scratch(state);
     ++expansions_;
     for (const Arc<S>& arc : scratch_) known_ = std::max<StateId>(known_, arc.target + 1);
     auto fresh = std::make_shared<State>(State{final, {}});
@@ -124,6 +127,18 @@ class CachedSource final : public Source<S> {
     make_room(fresh->bytes());
     by_age_.push_back(state);
     return states_[state] = std::move(fresh);
+  }
+
+  // An expander that has run out of memory may have half a state in its tables.
+  Value expand_into_scratch(StateId state) {
+    if (lack_of_memory_) std::rethrow_exception(lack_of_memory_);
+    scratch_.clear();
+    try {
+      return expand_(state, scratch_);
+    } catch (const std::bad_alloc&) {
+      lack_of_memory_ = std::current_exception();
+      throw;
+    }
   }
 
   // The oldest state goes, unless it has been used since it was last looked at here.
@@ -146,6 +161,7 @@ class CachedSource final : public Source<S> {
 
   std::recursive_mutex mutex_;
   bool is_expanding_ = false;
+  std::exception_ptr lack_of_memory_;
   std::vector<std::shared_ptr<State>> states_;
   std::deque<StateId> by_age_;
   std::size_t bytes_ = 0;

@@ -109,7 +109,9 @@ class Lookahead {
 
   void find_jumps(const Fst<S>& fst, const Components& components) {
     const S& semiring = fst.semiring();
+    Heartbeat heartbeat;
     for (const StateId state : components.members.items) {
+      heartbeat.beat();
       Entry& entry = entries_[state];
       // A link outside a cycle comes after the state that it leads to.
       if (is_link(fst, state) &&

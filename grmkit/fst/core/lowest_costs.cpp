@@ -79,10 +79,8 @@ struct Step {
 };
 
 Lists<Step> steps_back(const Fst<Scalar>& fst) {
-  Heartbeat heartbeat;
   return Lists<Step>::grouping(fst.num_states(), [&](auto add) {
     for (const StateId state : fst.states()) {
-      heartbeat.beat();
       for (const Arc<Scalar>& arc : fst.arcs(state)) add(arc.target, Step{state, arc.weight});
     }
   });

@@ -4,48 +4,42 @@
 #include <atomic>
 #include <cstdlib>
 #include <cstring>
-#include <new>
-#include <string>
 
-#include "fst/core/error.h"
 #include "fst/core/platform.h"
+#include "fst/core/quota.h"
 
 namespace grmkit::memory {
 namespace {
 
 using platform::kLargeBlock;
 
+// Smaller blocks come and go too often for threads to share a count of them.
+constexpr std::size_t kLeastCounted = std::size_t{64} << 10;
+
 std::atomic<std::size_t> bytes_in_use{0};
 
 std::atomic<std::size_t>& current_limit() {
-  static std::atomic<std::size_t> bytes{platform::total_memory() / 4 * 3};
+  static std::atomic<std::size_t> bytes{std::min(platform::total_memory(), quota()) / 4 * 3};
   return bytes;
 }
 
 bool is_large(std::size_t bytes) { return bytes >= kLargeBlock; }
+std::size_t counted(std::size_t bytes) { return bytes >= kLeastCounted ? bytes : 0; }
 
-Block resize_small(Block block, std::size_t bytes) {
-  void* data = std::realloc(block.data, std::max<std::size_t>(bytes, 1));
+/// Both sizes are large, or neither is, unless the block is new.
+Block resize_in_kind(Block block, std::size_t bytes) {
+  if (counted(bytes) > counted(block.bytes)) check_room(bytes - counted(block.bytes));
+  if (is_large(bytes)) bytes = (bytes + kLargeBlock - 1) / kLargeBlock * kLargeBlock;
+  void* data = is_large(bytes) ? platform::resize_large(block.data, block.bytes, bytes)
+                               : std::realloc(block.data, std::max<std::size_t>(bytes, 1));
   if (data == nullptr) throw std::bad_alloc();
-  return {data, bytes};
-}
-
-Block resize_large(Block block, std::size_t bytes) {
-  if (bytes > block.bytes && (bytes > limit() || bytes_in_use + bytes - block.bytes > limit())) {
-    throw Error(ErrorKind::BudgetExceeded, "the work needs more than the memory limit of " +
-                                               std::to_string(limit() >> 20) + " MiB");
-  }
-  bytes = (bytes + kLargeBlock - 1) / kLargeBlock * kLargeBlock;
-  void* data = platform::resize_large(block.data, block.bytes, bytes);
-  if (data == nullptr) throw std::bad_alloc();
-  bytes_in_use += bytes - block.bytes;
+  if (counted(bytes) != counted(block.bytes)) bytes_in_use += counted(bytes) - counted(block.bytes);
   return {data, bytes};
 }
 
 }  // namespace
 
 Block resize(Block block, std::size_t bytes) {
-  const auto resize_in_kind = is_large(bytes) ? resize_large : resize_small;
   if (is_large(block.bytes) == is_large(bytes)) return resize_in_kind(block, bytes);
   const Block moved = resize_in_kind({}, bytes);
   if (block.bytes != 0) std::memcpy(moved.data, block.data, std::min(block.bytes, bytes));
@@ -56,10 +50,14 @@ Block resize(Block block, std::size_t bytes) {
 void release(Block block) noexcept {
   if (is_large(block.bytes)) {
     platform::free_large(block.data, block.bytes);
-    bytes_in_use -= block.bytes;
   } else {
     std::free(block.data);
   }
+  if (counted(block.bytes) != 0) bytes_in_use -= block.bytes;
+}
+
+void check_room(std::size_t bytes) {
+  if (bytes > limit() || bytes_in_use > limit() - bytes) throw OverLimit();
 }
 
 std::size_t limit() { return current_limit(); }

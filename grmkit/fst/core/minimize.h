@@ -53,7 +53,9 @@ class StateMerger {
     const auto key = [&](const Arc<S>& arc) {
       return std::pair(pack(arc.input, arc.output), semiring_.key(semiring_.load(arc.weight), 0));
     };
+    Heartbeat heartbeat;
     const auto in_order = [&](StateId state) {
+      heartbeat.beat(1 + fst.arcs(state).size());
       return std::ranges::is_sorted(fst.arcs(state), {}, key);
     };
     if (std::ranges::all_of(fst.states(), in_order)) return fst;

@@ -51,6 +51,7 @@ class NBestSearch {
 
   std::vector<Path<S>> run() && {
     std::vector<Path<S>> paths;
+    std::size_t path_bytes = 0;
     const auto one = semiring_.store(semiring_.one());
     if (machine_.start() != kNoState) {
       offer({.arc = {kEpsilon, kEpsilon, one, machine_.start()}, .weight = semiring_.one()});
@@ -58,9 +59,13 @@ class NBestSearch {
     while (!queue_.empty() && std::ssize(paths) < options_.n) {
       std::pop_heap(queue_.begin(), queue_.end(), is_later());
       const std::int32_t step = queue_.pop_back().step;
+      heartbeat_.beat();
       if (!admit(steps_[step])) continue;
       if (steps_[step].arc.target == kNoState) {
         paths.push_back(path_to(step));
+        heartbeat_.beat(paths.back().arcs.size());
+        // Paths share their steps, so they can take far more memory than the search.
+        memory::check_room(path_bytes += paths.back().arcs.size() * sizeof(Arc<S>));
       } else {
         extend(step);
       }
@@ -183,7 +188,9 @@ Fst<S> machine_of(const S& semiring, const std::vector<Path<S>>& paths) {
     }
     writer.end_state(semiring.zero());
   }
+  Heartbeat heartbeat;
   for (const Path<S>& path : paths) {
+    heartbeat.beat(1 + path.arcs.size());
     for (const Arc<S>& arc : path.arcs) {
       writer.arcs().push_back({arc.input, arc.output, arc.weight, writer.num_states() + 1});
       writer.end_state(semiring.zero());

@@ -3,12 +3,14 @@
 #include <atomic>
 #include <memory>
 
+#include "fst/core/interrupt.h"
+
 namespace grmkit {
 
 /// A value that is computed on first use and then kept.
 ///
-/// Threads that race may each compute it, and one result wins. A lock would deadlock with the
-/// interrupt handler, which waits for the interpreter while a computation is under way.
+/// It may be as large as a machine, so one thread computes it while the others wait. But that one
+/// may need the interpreter's lock. So a thread that holds it computes too, and one result wins.
 template <class T>
 class Once {
  public:
@@ -22,6 +24,8 @@ class Once {
 
   template <class Compute>
   const T& get(Compute compute) const {
+    if (const T* known = peek()) return *known;
+    const Turn turn(is_computing_);
     const T* known = peek();
     if (known != nullptr) return *known;
     auto fresh = std::make_unique<const T>(compute());
@@ -29,7 +33,25 @@ class Once {
   }
 
  private:
+  class Turn {
+   public:
+    explicit Turn(std::atomic<bool>& is_taken) : is_taken_(&is_taken) {
+      while (is_taken_ != nullptr && is_taken.exchange(true)) {
+        if (!give_way()) is_taken_ = nullptr;
+      }
+    }
+    Turn(const Turn&) = delete;
+    Turn& operator=(const Turn&) = delete;
+    ~Turn() {
+      if (is_taken_ != nullptr) *is_taken_ = false;
+    }
+
+   private:
+    std::atomic<bool>* is_taken_;  // null if this thread went ahead without its turn
+  };
+
   mutable std::atomic<const T*> value_ = nullptr;
+  mutable std::atomic<bool> is_computing_ = false;
 };
 
 }  // namespace grmkit

@@ -57,6 +57,7 @@ class PathSums {
     }
     if (!in_order) return solve_by_component();
     for (Node node = 0; node < size(); ++node) {
+      heartbeat_.beat(1 + edges_[node].size());
       for (const Edge<S>& edge : edges_[node]) pass_on(node, edge);
     }
   }
@@ -88,9 +89,10 @@ class PathSums {
         return components.of_node[edge.target] == component;
       };
       const std::span<const Node> members = components.members[component];
-      heartbeat_.beat(members.size());
+
       if (std::ranges::any_of(edges_[members[0]], is_inside)) sum_cycles(members, is_inside);
       for (const Node node : members) {
+        heartbeat_.beat(1 + edges_[node].size());
         for (const Edge<S>& edge : edges_[node]) {
           if (!is_inside(edge)) pass_on(node, edge);
         }
@@ -108,6 +110,7 @@ class PathSums {
     if (std::ranges::all_of(sums, [&](Value sum) { return sum == semiring_.zero(); })) return;
     Lists<Edge<S>> inside;
     for (const Node node : members) {
+      heartbeat_.beat(1 + edges_[node].size());
       for (const Edge<S>& edge : edges_[node]) {
         if (is_inside(edge))
           inside.items.push_back({places_[edge.target], edge.label, edge.weight});

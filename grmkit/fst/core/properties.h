@@ -9,6 +9,7 @@
 #include "fst/core/compiled_once.h"
 #include "fst/core/fst.h"
 #include "fst/core/graph.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit {
 
@@ -19,7 +20,9 @@ Properties compute_properties(const Fst<S>& fst) {
     return value != semiring.one() && value != semiring.zero();
   };
   Properties found;
+  Heartbeat heartbeat;
   for (const StateId state : fst.states()) {
+    heartbeat.beat(1 + fst.arcs(state).size());
     found.weighted |= is_weighty(fst.final(state));
     Label last_input = kEpsilon;
     Label last_output = kEpsilon;
@@ -55,12 +58,14 @@ const Properties& properties(const Fst<S>& fst) {
 template <Semiring S>
 bool is_deterministic(const Fst<S>& fst, bool pairs) {
   std::vector<std::uint64_t> keys;
+  Heartbeat heartbeat;
   for (const StateId state : fst.states()) {
+    heartbeat.beat(1 + fst.arcs(state).size());
     if (fst.arcs(state).size() < 2) continue;
     keys.clear();
     for (const Arc<S>& arc : fst.arcs(state))
       keys.push_back(pack(arc.input, pairs ? arc.output : 0));
-    if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
+    if (!std::ranges::is_sorted(keys)) long_sort(keys);
     if (std::ranges::adjacent_find(keys) != keys.end()) return false;
   }
   return true;
@@ -75,11 +80,13 @@ bool is_cyclic(const Fst<S>& fst) {
 template <Semiring S>
 std::vector<Label> labels_in_use(const Fst<S>& fst, Side side) {
   Interner<Label> seen;
+  Heartbeat heartbeat;
   for (const Arc<S>& arc : fst.all_arcs()) {
+    heartbeat.beat();
     if (arc.label(side) != kEpsilon) seen.intern(arc.label(side));
   }
   std::vector<Label> labels(seen.keys().begin(), seen.keys().end());
-  std::ranges::sort(labels);
+  long_sort(labels);
   return labels;
 }
 

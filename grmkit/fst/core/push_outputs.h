@@ -93,6 +93,7 @@ class OutputPusher {
     for (; !queue.empty(); queue.pop_front()) {
       queued[queue.front()] = false;
       for (const auto [source, rank] : incoming[queue.front()]) {
+        heartbeat_.beat();
         const Prefix known = prefixes_[source];
         if (known.length == 0) continue;
         const Prefix offered = through(fst_.arcs(source)[rank]);

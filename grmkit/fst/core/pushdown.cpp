@@ -51,6 +51,7 @@ StateId Configurations::follow(StateId id, Parentheses::Found parenthesis, State
   // The way from an open call to the same call again can be gone any number of times.
   const bool may_repeat = std::exchange(is_entry_.at_or_grow(target, false), true);
   for (std::int32_t outer = call; may_repeat && outer != kEmpty; outer = calls_[outer].outer) {
+    heartbeat_.beat();
     if (calls_[outer].entry == target && calls_[outer].other_stack == other_stack) {
       throw Error(ErrorKind::InvalidArgument, "the stack has no bound: a cycle through state " +
                                                   std::to_string(target) +

@@ -81,6 +81,7 @@ class Configurations {
   Array<Stacks> innermost_calls_;   // by configuration
   Array<Call> calls_;
   Array<bool> is_entry_;  // by state: whether any call has entered it
+  Heartbeat heartbeat_;
 };
 
 /// The finite machine of the balanced paths. Parentheses become epsilons, unless they are kept.

@@ -18,7 +18,9 @@ template <Semiring S>
 void write_copy(FstWriter<S>& writer, const Fst<S>& part, StateId exit = kNoState) {
   const StateId offset = writer.num_states();
   IdTable::checked_id(static_cast<std::size_t>(offset) + part.num_states());
+  Heartbeat heartbeat;
   for (const StateId state : part.states()) {
+    heartbeat.beat(1 + part.arcs(state).size());
     if (exit != kNoState && part.is_final(state)) {
       writer.add_arc(kEpsilon, kEpsilon, part.final(state), exit);
     }
@@ -104,6 +106,7 @@ Fst<S> closure(const Fst<S>& fst, std::size_t at_least, std::optional<std::size_
   const std::size_t copies = is_empty ? 0 : at_most.value_or(at_least == 0 ? 1 : at_least);
   const bool loops = !at_most && !is_empty;
   FstWriter<S> writer(semiring);
+  IdTable::checked_id(copies);  // first, or the products could wrap round
   IdTable::checked_id(copies * (fst.num_states() + std::size_t{1}));
   checked_arc_index(copies * fst.num_arcs());
   writer.reserve((copies * (fst.num_states() + 1)) + 1, copies * (fst.num_arcs() + 2));
@@ -132,10 +135,8 @@ Fst<S> reverse(const Fst<S>& fst) {
   const S& semiring = fst.semiring();
   if (fst.start() == kNoState) return Fst<S>(semiring);
   const StateId count = IdTable::checked_id(fst.num_states() + std::size_t{1});
-  Heartbeat heartbeat;
   auto reversed = Lists<Arc<S>>::grouping(count, [&](auto add) {
     for (const StateId state : fst.states()) {
-      heartbeat.beat();
       if (fst.is_final(state)) add(0, Arc<S>{kEpsilon, kEpsilon, fst.finals()[state], state + 1});
       for (const Arc<S>& arc : fst.arcs(state)) {
         add(arc.target + 1, Arc<S>{arc.input, arc.output, arc.weight, state + 1});

@@ -1,4 +1,5 @@
 #include "fst/core/reach.h"
+#include "fst/core/long_sort.h"
 
 #include <algorithm>
 #include <functional>
@@ -25,7 +26,7 @@ void Reach::end_set(std::vector<Interval>& parts) {
     }
     parts.resize(kept);
   };
-  std::ranges::sort(parts, {}, &Interval::first);
+  long_sort(parts, {}, &Interval::first);
   bridge(0);
   // Exact sets could take quadratic space, and a set that is too large is merely less useful.
   constexpr std::size_t kMostIntervals = 32;

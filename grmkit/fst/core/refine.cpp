@@ -23,7 +23,9 @@ class Partition {
       const ArcIndex first = members.offsets[block];
       blocks_.push_back({first, first, members.offsets[block + 1]});
     }
+    Heartbeat heartbeat;
     for (ArcIndex place = 0; place < order_.size(); ++place) {
+      heartbeat.beat();
       nodes_[order_[place]] = {classes[order_[place]], place};
     }
   }
@@ -91,6 +93,7 @@ class SourcesByRank {
   void split(Partition& partition) {
     for (const ArcIndex rank : ranks_) {
       for (ArcIndex at = std::exchange(heads_[rank], kEnd); at != kEnd; at = links_[at].next) {
+        heartbeat_.beat();
         partition.mark(links_[at].source);
       }
       partition.split_marked();
@@ -109,14 +112,13 @@ class SourcesByRank {
   Array<ArcIndex> heads_;
   Array<ArcIndex> ranks_;
   Array<Link> links_;
+  Heartbeat heartbeat_;
 };
 
 template <class Keep>
 Lists<Incoming> edges_from(const Graph& graph, Keep keep) {
-  Heartbeat heartbeat;
   return Lists<Incoming>::grouping(graph.size(), [&](auto add) {
     for (StateId node = 0; node < graph.size(); ++node) {
-      heartbeat.beat();
       if (!keep(node)) continue;
       ArcIndex rank = 0;
       for (const StateId target : graph[node]) add(target, Incoming{node, rank++});

@@ -40,7 +40,7 @@ class Replacer {
           {kEpsilon, kEpsilon, semiring().store(final), states_.intern(pack(caller, resume_at))});
     }
     for (const Arc<Semiring>& arc : parts_[part].arcs(inner)) {
-      const std::int32_t callee = labels_.find(arc.output) + 1;
+      const std::int32_t callee = callee_of(arc);
       if (callee == 0) {
         out.push_back({arc.input, arc.output, arc.weight, states_.intern(pack(call, arc.target))});
       } else if (const StateId entry = parts_[callee].start(); entry != kNoState) {
@@ -50,6 +50,10 @@ class Replacer {
     }
     return caller == kNoCall ? final : semiring().zero();
   }
+
+ protected:
+  /// The index of the part that `arc` calls, or 0.
+  std::int32_t callee_of(const Arc<Semiring>& arc) const { return labels_.find(arc.output) + 1; }
 
  private:
   static constexpr std::int32_t kNoCall = -1;

@@ -9,6 +9,7 @@
 
 #include "fst/core/connect.h"
 #include "fst/core/expand.h"
+#include "fst/core/long_sort.h"
 #include "fst/core/path_sums.h"
 #include "fst/core/properties.h"
 
@@ -40,6 +41,7 @@ class EpsilonRemover {
     gathered_.clear();
     for (std::int32_t node = 0; node < closure_.size(); ++node) {
       const Value before = closure_.sum(node);
+      const std::size_t gathered_before = gathered_.size();
       final =
           semiring().plus(final, semiring().times(before, machine_.final(closure_.state(node))));
       for (const Arc<Semiring>& arc : machine_.arcs(closure_.state(node))) {
@@ -47,6 +49,7 @@ class EpsilonRemover {
         const Value weight = semiring().times(before, semiring().load(arc.weight));
         gathered_.push_back({arc.input, arc.output, weight, state_of(arc.target)});
       }
+      heartbeat_.beat(1 + gathered_.size() - gathered_before);
     }
     sum_parallel_arcs(out);
     return final;
@@ -66,7 +69,7 @@ class EpsilonRemover {
     const auto key = [](const BasicArc<Value>& arc) {
       return std::pair(pack(arc.input, arc.output), arc.target);
     };
-    std::ranges::sort(gathered_, {}, key);
+    long_sort(gathered_, {}, key);
     for (std::size_t next = 0; next < gathered_.size();) {
       BasicArc<Value> arc = gathered_[next++];
       for (; next < gathered_.size() && key(gathered_[next]) == key(arc); ++next) {
@@ -81,6 +84,7 @@ class EpsilonRemover {
   Array<StateId> old_states_;
   Array<StateId> new_states_;
   Array<BasicArc<Value>> gathered_;
+  Heartbeat heartbeat_;
 };
 
 template <Semiring S>

@@ -12,6 +12,7 @@
 
 #include "fst/core/fst.h"
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 #include "fst/core/match.h"
 #include "fst/core/memory.h"
 #include "fst/core/sort.h"
@@ -52,7 +53,7 @@ class SpecialArcRemover {
       return !takes_all;
     });
     heartbeat_.beat(1 + labels_.size());
-    std::sort(labels_.begin(), labels_.end());
+    long_sort(labels_);
     labels_.erase(std::unique(labels_.begin(), labels_.end()), labels_.end());
     return labels_;
   }
@@ -67,9 +68,11 @@ class SpecialArcRemover {
 template <Semiring S>
 void check_expansion_fits(const Matcher<Fst<S>>& matcher) {
   std::size_t arcs = 0;
+  Heartbeat heartbeat;
   for (const StateId state : matcher.machine().states()) {
     std::size_t most = 0;
     matcher.for_each_fallback(state, [&](StateId fallback, auto /*detour*/) {
+      heartbeat.beat();
       most = std::max(most, matcher.machine().arcs(fallback).size());
       return true;
     });

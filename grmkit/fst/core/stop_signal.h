@@ -6,7 +6,8 @@
 
 namespace grmkit {
 
-/// While this lives, a `Heartbeat` on its thread throws once `is_stopped` is set.
+/// While this lives, a `Heartbeat` on its thread throws once `is_stopped` is set, and not for
+/// an interrupt.
 class StopListener {
  public:
   explicit StopListener(const std::atomic<bool>& is_stopped);

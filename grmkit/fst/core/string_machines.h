@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "fst/core/fst.h"
+#include "fst/core/interrupt.h"
 #include "fst/core/map.h"
 #include "fst/core/rational.h"
 
@@ -28,7 +29,9 @@ template <Semiring S>
 Fst<S> chain(const S& semiring, std::span<const Label> input, std::span<const Label> output,
              typename S::Value weight) {
   FstWriter<S> writer(semiring);
+  Heartbeat heartbeat;
   zip_labels(input, output, [&](Label in, Label out) {
+    heartbeat.beat();
     writer.add_arc(in, out, semiring.one(), writer.num_states() + 1);
     writer.end_state(semiring.zero());
   });

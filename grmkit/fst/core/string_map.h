@@ -14,6 +14,7 @@
 #include "fst/core/fst.h"
 #include "fst/core/graph.h"
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit {
 
@@ -92,8 +93,7 @@ class StringMapper {
     const auto before = [](const Entry& a, const Entry& b) {
       return a.labels != b.labels ? a.labels < b.labels : a.index < b.index;
     };
-    if (!std::is_sorted(below.begin(), below.end(), before))
-      std::sort(below.begin(), below.end(), before);
+    if (!std::is_sorted(below.begin(), below.end(), before)) long_sort(below, before);
     Value final = semiring_.zero();
     for (; first < end && entries_[first].labels == 0; ++first) {
       final = semiring_.plus(final,

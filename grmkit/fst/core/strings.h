@@ -37,6 +37,7 @@ class Strings {
 
   StringId without_first(StringId string) {
     StringId known = string;
+    unresolved_.clear();  // of a call that was interrupted
     for (; fronts_[known].rest == kUnknown; known = high_half(nodes_[known])) {
       unresolved_.push_back(known);
     }

@@ -7,7 +7,9 @@ namespace {
 
 StateId first_on_a_cycle(const Graph& graph) {
   const Components components(graph);
+  Heartbeat heartbeat;
   for (StateId node = 0; node < graph.size(); ++node) {
+    heartbeat.beat(1 + graph[node].size());
     for (const StateId next : graph[node]) {
       if (components.of_node[next] == components.of_node[node]) return node;
     }

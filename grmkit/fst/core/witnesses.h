@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "fst/core/fst.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit {
 
@@ -24,8 +25,10 @@ std::optional<Witness> input_from(const M& machine, StateId from, StateId to = k
   Interner<StateId> reached;
   Array<Step> steps(1);
   std::int32_t node = reached.intern(from);
+  Heartbeat heartbeat;
   for (; node < reached.size() && !is_goal(reached[node]); ++node) {
     for (const auto& arc : machine.arcs(reached[node])) {
+      heartbeat.beat();
       if (reached.intern(arc.target) == std::ssize(steps)) steps.push_back({node, arc.input});
     }
   }

@@ -60,15 +60,12 @@ class Expectation:
         self._corpus.set_costs(parameters.data)
         counts, costs = np.zeros(len(parameters)), []
         with progress("counting", unit="examples", total=len(self._counts)) as advance:
-            found = ordered_map(self._expect, self._batches, self._jobs, batch_size=1)
-            try:
-                for used, their_counts, their_costs in found:
-                    counts[used] += their_counts
-                    costs.append(their_costs)
-                    advance(len(their_costs))
-            except BaseException:
-                self._corpus.stop()
-                raise
+            for used, their_counts, their_costs in ordered_map(
+                self._expect, self._batches, self._jobs, batch_size=1
+            ):
+                counts[used] += their_counts
+                costs.append(their_costs)
+                advance(len(their_costs))
         by_example = np.concatenate(costs)
         if self._accepted is None:
             self._reject(by_example == np.inf)

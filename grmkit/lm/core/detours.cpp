@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit::lm {
 namespace {
@@ -58,17 +59,18 @@ void Detours::find_hiders(WordId end, bool hide_all) {
 void Detours::order_by_hiders() {
   const Node size = trie_.num_histories();
   Array<std::uint32_t> counts(size);
+  Heartbeat heartbeat;
   for (Node node = kRoot; node < trie_.size(); ++node) {
+    heartbeat.beat();
     if (hides_[node]) ++counts[suffixes_[node]];
   }
   ngrams_.resize(size);
   std::iota(ngrams_.begin(), ngrams_.end(), kRoot);
-  Heartbeat heartbeat;
   for (Node history = kRoot; trie_.first_children[history] < size; ++history) {
     const auto own =
         ngrams_.slice(trie_.first_children[history], trie_.first_children[history + 1]);
     heartbeat.beat(1 + own.size());
-    std::ranges::sort(own, [&](Node a, Node b) {
+    long_sort(own, [&](Node a, Node b) {
       return counts[a] != counts[b] ? counts[a] > counts[b] : a < b;
     });
   }

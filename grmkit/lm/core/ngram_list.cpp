@@ -29,7 +29,8 @@ void NgramList::sort(WordId vocabulary_size) {
   for (std::size_t column = unsorted_columns; column-- > 0; cells_.swap(moved)) {
     places.assign(vocabulary_size, 0);
     heartbeat.beat(places.size());
-    for (std::size_t row = 0; row < size_; ++row) places[words(row)[column]] += width_;
+    for (std::size_t row = 0; row < size_; ++row, heartbeat.beat())
+      places[words(row)[column]] += width_;
     std::exclusive_scan(places.begin(), places.end(), places.begin(), std::size_t{0});
     for (std::size_t row = 0; row < size_; ++row) {
       heartbeat.beat();

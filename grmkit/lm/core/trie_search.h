@@ -74,7 +74,9 @@ void descend_at_once(const AnyTrie& trie, std::span<Node> nodes, Words words) {
 /// See `Trie::descend`.
 template <class AnyTrie>
 void descend(const AnyTrie& trie, std::span<Node> nodes, Words next_words) {
+  Heartbeat heartbeat;
   for (std::size_t first = 0; first < nodes.size(); first += kSearchesAtOnce) {
+    heartbeat.beat(kSearchesAtOnce);
     const std::size_t size = std::min(kSearchesAtOnce, nodes.size() - first);
     descend_at_once(trie, nodes.subspan(first, size), next_words.subspan(first, size));
   }

@@ -9,7 +9,6 @@ import pytest
 
 import grmkit as gk
 from grmkit import _core
-from grmkit.errors import BudgetExceeded
 from tests.fst.training.machines import (
     SIDES,
     costs,
@@ -212,8 +211,8 @@ def test_an_interruption_stops_the_other_threads(monkeypatch):
             begun.set()
             try:
                 self.real.expect()
-            except BudgetExceeded as error:
-                errors.append(error.message)
+            except RuntimeError as error:
+                errors.append(str(error))
             finally:
                 ended.set()
 

@@ -101,9 +101,7 @@ class TreeExpander {
       }
       tree.detour = arc.weight;
     }
-    trees_.push_back(tree);
-    planted_.intern(state);
-    return tree;
+    return trees_.at_or_grow(planted_.intern(state), tree);
   }
 
   /// Puts a cursor at each root along the chain of failures, and returns the final weight.

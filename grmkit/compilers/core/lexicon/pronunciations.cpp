@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit::lexicon {
 namespace {
@@ -38,7 +39,7 @@ Pronunciations::Pronunciations(std::span<const Word> words, std::span<const floa
     phones = phones.subspan(length);
     last_word = std::max(last_word, words[index]);
   }
-  std::ranges::sort(entries, sorts_before);
+  long_sort(entries, sorts_before);
 
   Heartbeat heartbeat;
   for (Entry& entry : entries) {

@@ -203,7 +203,9 @@ Fst<Scalar> spell_out(const Fst<Scalar>& grammar, const Pronunciations& pronunci
                       const SpellingOptions& options) {
   if (grammar.start() == kNoState) return Fst<Scalar>(kTropical);
   // Other threads grow trees while this one writes them, always in the same order.
-  const auto policy = options.jobs > 1 ? std::launch::async : std::launch::deferred;
+  // Where no thread can be started, this one grows them too.
+  const auto policy =
+      options.jobs > 1 ? std::launch::async | std::launch::deferred : std::launch::deferred;
   TreeWriter writer(grammar, pronunciations, options);
   std::deque<std::future<Batch>> growing;
   for (StateId next = 0; next < grammar.num_states() || !growing.empty(); growing.pop_front()) {

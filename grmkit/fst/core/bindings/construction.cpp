@@ -5,7 +5,7 @@
 #include "fst/core/connect.h"
 #include "fst/core/map.h"
 #include "fst/core/rational.h"
-#include "fst/core/replace.h"
+#include "fst/core/replace_whole.h"
 #include "fst/core/sort.h"
 #include "fst/core/string_machines.h"
 #include "fst/core/string_map.h"
@@ -83,9 +83,8 @@ void bind_rational(nb::module_& module) {
   module.def(
       "replace",
       [](const std::vector<Machine>& machines, const Labels& labels, Limit max_states) {
-        return combine(machines, [&](auto parts) {
-          Replacer replacer(std::move(parts), labels);
-          return expand_all(replacer, budget_of(max_states));
+        return combine(machines, [&](const auto& parts) {
+          return replace(parts, labels, budget_of(max_states));
         });
       },
       "machines"_a, "labels"_a, "max_states"_a.none(), Unlocked());

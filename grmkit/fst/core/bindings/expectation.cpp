@@ -46,8 +46,7 @@ void bind_expectation(nb::module_& module) {
           "counts"_a, "spare_bytes"_a)
       .def(
           "set_costs", [](Corpus& self, const Buffer<double>& costs) { self.set_costs(costs); },
-          "costs"_a, Unlocked())
-      .def("stop", &Corpus::stop);
+          "costs"_a, Unlocked());
 
   nb::class_<Batch>(module, "TrainingBatch")
       .def(nb::init<Corpus&, std::int32_t, std::int32_t>(), "corpus"_a, "first"_a, "last"_a,

@@ -42,7 +42,9 @@ Machine with_start(const Machine& machine, StateId start) {
 Machine zero_useless(const Machine& machine) {
   return machine.transform([](const auto& fst) {
     Selection kept{{}, useful_states(fst)};
+    Heartbeat heartbeat;
     for (const StateId state : fst.states()) {
+      heartbeat.beat(1 + fst.arcs(state).size());
       for (const auto& arc : fst.arcs(state)) {
         kept.arcs.push_back(kept.finals[state] && kept.finals[arc.target]);
       }

@@ -32,7 +32,9 @@ Machine assemble_from(const std::string& name, std::optional<StateId> start,
     for (const auto final : values_of(semiring, finals)) stored.push_back(semiring.store(final));
     Array<StateId> sources;
     Array<Arc<S>> arcs;
+    Heartbeat heartbeat;
     for (std::size_t i = 0; i < values.size(); ++i) {
+      heartbeat.beat();
       const auto row = numbers.subspan(4 * i, 4);
       sources.push_back(row[0]);
       arcs.push_back({row[2], row[3], semiring.store(values[i]), row[1]});

@@ -6,6 +6,8 @@
 #include "fst/core/bindings/machine.h"
 #include "fst/core/interrupt.h"
 #include "fst/core/memory.h"
+#include "fst/core/quota.h"
+#include "fst/core/stop_signal.h"
 
 namespace grmkit::bindings {
 
@@ -72,6 +74,12 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
     std::rethrow_exception(thrown);
   } catch (const Error& error) {
     raise_in_python(error);
+  } catch (const memory::OverLimit&) {
+    const std::string limit = std::to_string(memory::limit() >> 20) + " MiB";
+    raise_in_python(
+        Error(ErrorKind::BudgetExceeded, "the work needs more than the memory limit of " + limit));
+  } catch (const std::length_error&) {
+    raise_in_python(Error(ErrorKind::BudgetExceeded, "out of memory"));
   } catch (const std::bad_alloc&) {
     raise_in_python(Error(ErrorKind::BudgetExceeded, "out of memory"));
   }
@@ -80,6 +88,28 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
 void check_signals() {
   const nb::gil_scoped_acquire lock;
   if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+bool holds_interpreter_lock() { return PyGILState_Check() != 0; }
+
+struct StopSignal {
+  std::atomic<bool> is_stopped = false;
+};
+
+void bind_limits(nb::module_& module) {
+  module.def("memory_limit", memory::limit);
+  module.def("set_memory_limit", memory::set_limit, "size"_a);
+  module.def("memory_quota", memory::quota, "root"_a);
+  nb::class_<StopSignal>(module, "StopSignal")
+      .def(nb::init<>())
+      .def("stop", [](StopSignal& self) { self.is_stopped = true; })
+      .def(
+          "run",
+          [](const StopSignal& self, const nb::typed<nb::callable, nb::any()>& work) {
+            const StopListener listener(self.is_stopped);
+            work();
+          },
+          "work"_a, "Call `work`, whose long loops hear of `stop` in the place of Ctrl-C.");
 }
 
 }  // namespace
@@ -91,9 +121,9 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own code
   // Machines in module-level caches outlive the interpreter's last collection.
   nb::set_leak_warnings(false);
   nb::register_exception_translator(translate);
-  grmkit::set_interrupt_handler(check_signals);
-  module.def("memory_limit", grmkit::memory::limit);
-  module.def("set_memory_limit", grmkit::memory::set_limit, "size"_a);
+  grmkit::set_host({check_signals, holds_interpreter_lock});
+
+  bind_limits(module);
 
   bind_semirings(module);
   bind_machine(module);

@@ -10,7 +10,9 @@ namespace {
 template <Semiring S>
 struct DistinctWeights {
   explicit DistinctWeights(const Fst<S>& fst) : semiring(fst.semiring()) {
+    Heartbeat heartbeat;
     const auto add = [&](typename S::Weight weight) {
+      heartbeat.beat();
       const auto value = semiring.load(weight);
       if (value != semiring.zero() && index_of(value) == std::ssize(values))
         values.push_back(value);

@@ -80,7 +80,9 @@ Components components_from_start(const Tropical& fst) {
   };
   Graph graph;
   graph.items.reserve(fst.num_arcs());
+  Heartbeat heartbeat;
   for (const StateId node : fst.states()) {
+    heartbeat.beat();
     for (const TropicalArc& arc : fst.arcs(swapped(node)))
       graph.items.push_back(swapped(arc.target));
     graph.end_list();
@@ -158,7 +160,9 @@ class Search {
     for (std::int32_t component = 0; component < members.size(); ++component)
       queues.push_back(
           Queue(room.slice(members.offsets[component], members.offsets[component + 1])));
+    Heartbeat heartbeat;
     for (const StateId state : fst_.states()) {
+      heartbeat.beat();
       const std::int32_t component = components.of_node[state];
       for (const TropicalArc& arc : fst_.arcs(state)) {
         if (components.of_node[arc.target] == component) queues[component].expect(arc.weight);

@@ -34,6 +34,7 @@ class EpsilonRemoval {
     writer.reserve(count, new_arcs_.size());
     for (const StateId state : fst_.states()) {
       if (!is_entered[state]) continue;
+      heartbeat_.beat();
       for (TropicalArc arc : arcs(state)) {
         arc.target = numbers[arc.target];
         writer.arcs().push_back(arc);
@@ -96,6 +97,7 @@ class EpsilonRemoval {
     waiting_.assign(1, source);
     bool has_epsilons = false;
     while (!waiting_.empty()) {
+      heartbeat_.beat();
       const StateId state = waiting_.pop_back();
       if (visits_[state].source == source) continue;
       visits_[state] = {source, kUnreached};
@@ -132,10 +134,12 @@ class EpsilonRemoval {
         std::ranges::adjacent_find(gathered_, std::less_equal(), labels) == gathered_.end()) {
       return;
     }
+    IdTable::checked_id(gathered_.size());
     const int bits = static_cast<int>(std::bit_width(gathered_.size())) + 1;
     slots_.assign(std::size_t{1} << bits, -1);
     std::int32_t kept = 0;
     for (const TropicalArc arc : gathered_) {
+      heartbeat_.beat();
       std::size_t slot = mix(mix(0, arc.target), labels(arc)) >> (64 - bits);
       while (slots_[slot] >= 0 && (gathered_[slots_[slot]].target != arc.target ||
                                    labels(gathered_[slots_[slot]]) != labels(arc))) {

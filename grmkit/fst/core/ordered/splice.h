@@ -47,8 +47,8 @@ Fst<S> splice(std::span<const Fst<S>> parts, const Plan& plan) {
     const StateId offset = writer.num_states();
     const StateId exit = plan.exits.at(index);
     const bool stays_final = exit == kNoState || plan.loop == index;
-    heartbeat.beat(1 + part.num_arcs());
     for (const StateId state : part.states()) {
+      heartbeat.beat(1 + part.arcs(state).size());
       for (Arc<S> arc : part.arcs(state)) {
         arc.target += offset;
         writer.arcs().push_back(arc);

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "fst/core/connect.h"
+#include "fst/core/long_sort.h"
 #include "fst/core/ordered/pair_order.h"
 #include "fst/core/ordered/tropical.h"
 
@@ -12,7 +13,9 @@ Array<StateId> breadth_first(const Tropical& fst) {
   Array<bool> seen(fst.num_states());
   Array<StateId> order(1, fst.start());
   seen[fst.start()] = true;
+  Heartbeat heartbeat;
   for (std::size_t next = 0; next < order.size(); ++next) {
+    heartbeat.beat();
     for (const TropicalArc& arc : fst.arcs(order[next])) {
       if (!std::exchange(seen[arc.target], true)) order.push_back(arc.target);
     }
@@ -23,7 +26,9 @@ Array<StateId> breadth_first(const Tropical& fst) {
 Array<StateId> by_last_member(const Tropical& merged, const Tropical& unmerged) {
   Array<StateId> merged_into(unmerged.num_states(), merged.start());
   Array<StateId> last_member(merged.num_states(), kNoState);
+  Heartbeat heartbeat;
   for (const StateId state : unmerged.states()) {
+    heartbeat.beat();
     const auto arcs = unmerged.arcs(state);
     const auto counterparts = merged.arcs(merged_into[state]);
     if (arcs.size() != counterparts.size())
@@ -61,7 +66,7 @@ Tropical tidy(const Tropical& fst, const Tropical* unmerged) {
     arcs.clear();
     arcs.append(fst.arcs(state));
     heartbeat.beat(1 + arcs.size());
-    if (!std::ranges::is_sorted(arcs, {}, key)) std::ranges::sort(arcs, {}, key);
+    if (!std::ranges::is_sorted(arcs, {}, key)) long_sort(arcs, {}, key);
     for (std::size_t at = 0; at < arcs.size();) {
       TropicalArc arc = arcs[at++];
       for (; at < arcs.size() && key(arcs[at]) == key(arc); ++at)

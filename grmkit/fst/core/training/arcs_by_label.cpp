@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit::training {
 
@@ -21,7 +22,7 @@ ArcsByLabel::ArcsByLabel(const Fst<Scalar>& fst, Side near) {
       if (arcs[arc].weight != fst.semiring().zero()) order.push_back(arc);
     }
     heartbeat.beat(1 + order.size());
-    std::ranges::sort(order, {}, key);
+    long_sort(order, {}, key);
     Label previous = kNoLabel;
     for (const ArcIndex arc : order) {
       const Label label = arcs[arc].label(near);

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "fst/core/compose.h"
-#include "fst/core/stop_signal.h"
 #include "fst/core/string_machines.h"
 #include "fst/core/training/counter.h"
 
@@ -64,7 +63,6 @@ Batch::Batch(Corpus& corpus, std::int32_t first, std::int32_t last)
 }
 
 Batch::Expectation Batch::expect() {
-  const StopListener listener(corpus_.is_stopped_);
   TrellisBuilder builder(corpus_.machine_);
   Counter counter;
   Array<Probability> weights(1, Probability::one());

@@ -44,9 +44,6 @@ class Corpus {
   /// By parameter. No batch may be at work.
   void set_costs(std::span<const double> costs);
 
-  /// Makes the batches that are at work on other threads throw.
-  void stop() { is_stopped_ = true; }
-
  private:
   friend class Batch;
 
@@ -56,7 +53,6 @@ class Corpus {
   Array<double> times_;         // by example
   Array<Probability> weights_;  // by parameter
   std::atomic<std::int64_t> spare_bytes_;
-  std::atomic<bool> is_stopped_ = false;
 };
 
 /// Some examples that one thread takes together. It numbers the parameters that they use afresh, so

@@ -49,7 +49,9 @@ Model union_of(std::span<const Model* const> models, std::string_view unknown) {
       add_ngrams(model->trie, numbers, list);
       numbers = numbers.subspan(model->vocabulary.size());
     }
+    Heartbeat heartbeat;
     for (std::size_t row = 0; order < highest && row < lists[order].size(); ++row) {
+      heartbeat.beat();
       list.add(lists[order].words(row).subspan(1), 0, 0);
     }
     list.sort(words.vocabulary.size());
@@ -110,7 +112,9 @@ void Mixture::add(const Model& model, double weight) {
 }
 
 Model Mixture::finish() && {
+  Heartbeat heartbeat;
   for (Node node = 1; node < probabilities_.size(); ++node) {
+    heartbeat.beat();
     mixed_.trie.log10s[node] = log10_of_probability(probabilities_[node]);
   }
   probabilities_ = {};

@@ -10,6 +10,7 @@
 
 #include "fst/core/array.h"
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 #include "lm/core/histories.h"
 #include "lm/core/training/mixture.h"
 #include "lm/core/training/normalize.h"
@@ -76,7 +77,8 @@ Array<bool> costliest(std::span<const float> losses, double threshold, std::size
   std::size_t ties = losses.size();
   if (most < losses.size()) {
     Array<float> ranked(losses);
-    std::ranges::nth_element(ranked, &ranked[most - 1], std::greater());
+    Heartbeat heartbeat;
+    std::ranges::nth_element(ranked, &ranked[most - 1], beating(heartbeat, std::greater()));
     least = ranked[most - 1];
     ties = std::ranges::count(ranked.slice(0, most), least);
   }

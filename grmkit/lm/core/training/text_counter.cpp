@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -23,13 +24,16 @@ constexpr std::size_t kAhead = 16;
 /// sorts those by k + 1.
 Array<Place> sorted_places(Words text, WordId vocabulary_size, std::size_t depth) {
   Array<Place> bucket_starts(vocabulary_size);
-  for (const WordId word : text) ++bucket_starts[word];
+  Heartbeat heartbeat;
+  for (const WordId word : text) {
+    heartbeat.beat();
+    ++bucket_starts[word];
+  }
   std::exclusive_scan(bucket_starts.begin(), bucket_starts.end(), bucket_starts.begin(), Place{0});
 
   Array<Place> places(text.size());
   Array<Place> dealt(text.size());
   std::iota(places.begin(), places.end(), Place{0});
-  Heartbeat heartbeat;
   for (; depth > 0; --depth, places.swap(dealt)) {
     Array<Place> next_free{std::span<const Place>(bucket_starts)};
     for (std::size_t i = 0; i < places.size(); ++i) {
@@ -101,6 +105,9 @@ std::size_t TextCounter::peak_bytes() const {
 }
 
 Array<char> TextCounter::finish(Spellings spellings) && {
+  if (text_.size() > std::numeric_limits<Place>::max()) {
+    throw Error(ErrorKind::BudgetExceeded, "2^32 words or more cannot be counted at once");
+  }
   const auto [words, numbers] = alphabetize(spellings);
   Array<WordId> text = std::move(text_);
   for (WordId& word : text) word = numbers[word];

@@ -64,9 +64,8 @@ Correction::Change Correction::read(Context context, Label word) {
     }
   }
   const double least = close(word);
-  answers_.push_back({static_cast<float>(cost - least), settle(least)});
-  questions_.intern(pack(context, word));
-  return answers_.back();
+  const Change answer{static_cast<float>(cost - least), settle(least)};
+  return answers_.at_or_grow(questions_.intern(pack(context, word)), answer);
 }
 
 double Correction::final(Context context) const {

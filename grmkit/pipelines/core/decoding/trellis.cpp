@@ -19,7 +19,11 @@ std::pair<Array<Link>, Array<std::size_t>> grouped(std::span<const Link> links, 
   for (const Link& link : links) ++offsets[link.*end + 2];
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   Array<Link> ordered(links.size());
-  for (const Link& link : links) ordered[offsets[link.*end + 1]++] = link;
+  Heartbeat heartbeat;
+  for (const Link& link : links) {
+    heartbeat.beat();
+    ordered[offsets[link.*end + 1]++] = link;
+  }
   offsets.pop_back();
   return {std::move(ordered), std::move(offsets)};
 }

@@ -35,7 +35,11 @@ PackedSearch::PackedSearch(const Fst<Scalar>& fst) : phrases_(1) {
     records_.push_back({epsilons, others, machine.finals()[state], state});
     for (const Arc<Scalar>& arc : arcs) records_.push_back(packed(machine, arc));
   }
-  for (Arc<Scalar>& each : records_) each.target = headers[each.target];
+  IdTable::checked_id(records_.size());
+  for (Arc<Scalar>& each : records_) {
+    heartbeat.beat();
+    each.target = headers[each.target];
+  }
   records_.resize(records_.size() + 2);  // for the last record's prefetch
   start_ = headers[machine.start()];
 }

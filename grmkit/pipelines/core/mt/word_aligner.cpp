@@ -114,6 +114,7 @@ void WordAligner::improve(bool with_jumps) {
 
   Array<double> totals(bitext_.source.vocabulary_size());
   for (std::int32_t pair = 0; pair < pairs_.size(); ++pair) {
+    heartbeat_.beat();
     totals[high_half(pairs_[pair])] += counts[pair];
   }
   for (std::int32_t pair = 0; pair < pairs_.size(); ++pair) {
