@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
-from typing import TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -24,26 +28,85 @@ def usable_cores() -> int:
 
 
 def ordered_map(
-    function: Callable[[Item], Result], items: Iterable[Item], jobs: int, *, batch_size: int = 32
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    jobs: int | None,
+    *,
+    batch_size: int = 32,
 ) -> Iterator[Result]:
     """Like `map`, also in that an error comes after every result before it.
 
-    It reads only a few batches ahead, so the items may be endless.
+    It reads only a few batches ahead, so the items may be endless. Once it has failed or is
+    dropped, the native loops of its threads stop. Without `jobs` there is one for each core.
     """
-    if jobs == 1:
-        yield from map(function, items)
+    threads = jobs or usable_cores()
+    if threads == 1:
+        yield from applied(function, items)
         return
-
-    from concurrent.futures import ThreadPoolExecutor
-
-    def start(batch: list[Item]) -> Callable[[], Outcome[Result]]:
-        return pool.submit(partial(until_error, map(function, batch))).result
-
-    pool = ThreadPoolExecutor(jobs)
+    pool = _Pool(function, threads)
     try:
-        yield from in_order(start, items, lambda: batch_size, lambda: 2 * jobs)
+        yield from in_order(pool.start, items, lambda: batch_size, lambda: 2 * threads)
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        pool.stop()
+
+
+class _Batch(Generic[Result]):
+    """The first thread that asks for the outcome works it out."""
+
+    def __init__(self, results: Iterator[Result]):
+        self._results, self._lock = results, threading.Lock()
+        self._outcome: Outcome[Result] | None = None
+
+    def outcome(self) -> Outcome[Result]:
+        with self._lock:
+            if self._outcome is None:
+                self._outcome = until_error(self._results)
+            return self._outcome
+
+
+class _Pool(Generic[Item, Result]):
+    """No thread is started for a single batch. Once one cannot be started, the caller works."""
+
+    def __init__(self, function: Callable[[Item], Result], threads: int):
+        self._function, self._threads = function, threads
+        self._first: _Batch[Result] | None = None
+        self._executor: ThreadPoolExecutor | None = None
+        self._futures: dict[_Batch[Result], Future[None]] = {}
+        self._has_threads = True
+
+    def start(self, items: list[Item]) -> Callable[[], Outcome[Result]]:
+        batch = _Batch(applied(self._function, items))
+        if self._executor is None and self._first is None:
+            self._first = batch
+        else:
+            if self._first is not None:
+                self._submit(self._first)
+                self._first = None
+            self._submit(batch)
+        return partial(self._outcome, batch)
+
+    def stop(self) -> None:
+        if self._executor is not None:
+            self._signal.stop()
+            self._executor.shutdown(wait=False, cancel_futures=True)
+
+    def _submit(self, batch: _Batch[Result]) -> None:
+        if self._executor is None:
+            from concurrent.futures import ThreadPoolExecutor
+
+            from grmkit._core import StopSignal
+
+            self._signal, self._executor = StopSignal(), ThreadPoolExecutor(self._threads)
+        try:
+            if self._has_threads:
+                self._futures[batch] = self._executor.submit(self._signal.run, batch.outcome)
+        except RuntimeError:
+            self._has_threads = False
+
+    def _outcome(self, batch: _Batch[Result]) -> Outcome[Result]:
+        if future := self._futures.pop(batch, None):
+            future.result()
+        return batch.outcome()
 
 
 def in_order(
@@ -71,16 +134,28 @@ def in_order(
 
 
 def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
-    """`itertools.batched`, which Python 3.11 lacks."""
+    """As Python 3.12's `itertools.batched`, but the items before an error are not lost."""
     remaining = iter(items)
-    return iter(lambda: list(islice(remaining, size)), [])
+    while True:
+        batch, error = until_error(islice(remaining, size))
+        if batch:
+            yield batch
+        if error:
+            raise error
+        if len(batch) < size:
+            return
+
+
+def applied(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """`map` would take a stray `StopIteration` for the end, and drop the other items."""
+    for item in items:
+        yield function(item)
 
 
 def until_error(items: Iterator[Item]) -> Outcome[Item]:
     taken: list[Item] = []
     try:
-        for item in items:
-            taken.append(item)
+        taken.extend(items)  # which keeps those before an error
     except Exception as error:
         return taken, error
     return taken, None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeAlias
 
 from grmkit.errors import ClusterError, InvalidArgument
-from grmkit.threads import Item, Result, ordered_map
+from grmkit.threads import Item, Result, ordered_map, usable_cores
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -18,7 +18,7 @@ Cluster: TypeAlias = "str | Client"
 class Workers:
     """Who does a job that has many inputs: `jobs` threads, or a `cluster`.
 
-    A local cluster has `jobs` processes, or else one for each core.
+    A local cluster has `jobs` processes. Without `jobs`, there is one of either for each core.
     """
 
     def __init__(self, jobs: int | None = None, cluster: Cluster | None = None):
@@ -30,11 +30,12 @@ class Workers:
         if cluster is not None:
             _check_dask()
         self.jobs, self.cluster = jobs, cluster
+        self.count = jobs or usable_cores()  # of the threads, or of a local cluster's processes
 
     @property
     def is_alone(self) -> bool:
         """Whether the calling thread does all the work."""
-        return self.cluster is None and self.jobs in (None, 1)
+        return self.cluster is None and self.count == 1
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], *, batch_size: int = 32
@@ -44,10 +45,10 @@ class Workers:
         A cluster is sent pickles: of `function` once, and of each item and result.
         """
         if self.cluster is None:
-            return ordered_map(function, items, self.jobs or 1, batch_size=batch_size)
+            return ordered_map(function, items, self.count, batch_size=batch_size)
         from grmkit.cluster import cluster_map
 
-        return cluster_map(function, items, self.cluster, self.jobs, batch_size)
+        return cluster_map(function, items, self.cluster, self.count, batch_size)
 
 
 def _check_dask() -> None:

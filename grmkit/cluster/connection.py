@@ -11,11 +11,18 @@ import dask
 from dask.utils import parse_timedelta
 from distributed import Client, LocalCluster
 
+from grmkit import _core
 from grmkit.errors import ClusterError, InvalidArgument, Place, quote
-from grmkit.threads import usable_cores
+from grmkit.files.signals import unwinding
 
 _ADDRESS = re.compile(r"(?:[a-z]+://)?(?:[\w.-]+|\[[0-9A-Fa-f:]+\]):([0-9]{1,5})")
-_LEAVE_CTRL_C_TO_THE_CLIENT = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+_PREPARE_WORKER = """
+import signal
+from grmkit import _core
+
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the client
+_core.set_memory_limit({memory_limit})
+"""
 
 PATIENCE_HINT = "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT=10m would wait longer"
 
@@ -26,28 +33,31 @@ def patience() -> float:
 
 
 @contextmanager
-def connected(cluster: str | Client, processes: int | None) -> Iterator[Client]:
+def connected(cluster: str | Client, processes: int) -> Iterator[Client]:
     """A client that the caller gave stays open."""
     if isinstance(cluster, Client):
         yield cluster
         return
     with ExitStack() as stack:
         stack.enter_context(_quiet())
-        scheduler = stack.enter_context(_local(processes)) if cluster == "local" else cluster
+        scheduler: str | LocalCluster = cluster
+        if cluster == "local":
+            stack.enter_context(unwinding())  # so that its processes are ended in good order
+            scheduler = stack.enter_context(_local(processes))
         client = _client(scheduler)
         stack.callback(_close, client)
         yield client
 
 
-def _local(processes: int | None) -> LocalCluster:
+def _local(processes: int) -> LocalCluster:
     return LocalCluster(
-        n_workers=processes or usable_cores(),
+        n_workers=processes,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # it serves some pages regardless
         memory_limit=None,  # Dask would pause a worker for good if the model filled its share
-        preload=_LEAVE_CTRL_C_TO_THE_CLIENT,
+        preload=_PREPARE_WORKER.format(memory_limit=_core.memory_limit()),
         silence_logs=logging.CRITICAL,
     )
 

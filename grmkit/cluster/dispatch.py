@@ -30,7 +30,7 @@ def cluster_map(
     function: Callable[[Item], Result],
     items: Iterable[Item],
     cluster: str | Client,
-    processes: int | None,
+    processes: int,
     batch_size: int,
 ) -> Iterator[Result]:
     """See `Workers.map`. The scheduler keeps each batch, and reruns those of a lost worker."""

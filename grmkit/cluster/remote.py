@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from distributed import Scheduler, SchedulerPlugin, WorkerPlugin, get_worker
 
 from grmkit.errors import ClusterError, Notice, Place, amending_warnings
-from grmkit.threads import until_error
+from grmkit.threads import applied, until_error
 
 
 class Reply(NamedTuple):
@@ -65,7 +65,7 @@ def run_batch(name: str, pickled_items: bytes) -> bytes:
     notices: list[Notice] = []
     start = time.perf_counter()
     with amending_warnings(notices.append):
-        results, error = until_error(map(function, items))
+        results, error = until_error(applied(function, items))
     reply = Reply(results, error, notices, time.perf_counter() - start)
     return pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
 

@@ -34,7 +34,11 @@ _as_score = partial(tuple.__new__, Score)  # which runs no Python code, as `Scor
 
 
 def score_sentences(
-    model: NgramModel | Fst, sentences: Iterable[str], *, characters: bool = False, jobs: int = 1
+    model: NgramModel | Fst,
+    sentences: Iterable[str],
+    *,
+    characters: bool = False,
+    jobs: int | None = None,
 ) -> Iterator[Score]:
     """The score of each sentence, in order.
 
@@ -43,7 +47,7 @@ def score_sentences(
 
     Args:
         characters: spell each sentence out, for a model that was trained so.
-        jobs: the number of threads.
+        jobs: the number of threads; by default, one for each core.
     """
     workers = Workers(jobs)
     if isinstance(sentences, str | os.PathLike):

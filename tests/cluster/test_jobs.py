@@ -90,7 +90,8 @@ def test_counting(grmkit, address, monkeypatch, options):
 
 
 @pytest.mark.usefixtures("distributed")
-def test_a_local_cluster_says_nothing_of_its_own_even_on_ctrl_c(start_grmkit):
+@pytest.mark.parametrize("is_ctrl_c", [True, False])
+def test_a_local_cluster_says_nothing_of_its_own_when_it_is_ended(start_grmkit, is_ctrl_c):
     with start_grmkit(
         *("apply", "-e", '"a" : "a longer line than that"', "--cluster", "local", "--jobs", "1"),
         start_new_session=True,
@@ -99,5 +100,9 @@ def test_a_local_cluster_says_nothing_of_its_own_even_on_ctrl_c(start_grmkit):
         process.stdin.write(b"a\n" * 30_000)
         process.stdin.flush()
         assert process.stdout.readline() == b"a longer line than that\n"
-        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
-        assert (process.communicate()[1], process.returncode) == (b"", 130)
+        if is_ctrl_c:
+            os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        else:
+            process.terminate()
+        assert process.communicate()[1] == b""
+        assert process.returncode == (130 if is_ctrl_c else -signal.SIGTERM)

@@ -84,7 +84,7 @@ class NgramCounts:
     def _add_in_shards(self, texts: Sequence[Text], workers: Workers) -> list[int]:
         misplaced = [0] * len(texts)
         count = partial(_count_shard, self.order, self._characters, self.vocabulary)
-        size = _SHARD if workers.cluster else self._memory // (_GROWTH * (workers.jobs or 1))
+        size = _SHARD if workers.cluster else self._memory // (_GROWTH * workers.count)
         shards = _shards(texts, min(size, _SHARD))
         for run, places in workers.map(count, shards, batch_size=1) if texts else ():
             self.add_run(run)
