@@ -29,7 +29,6 @@ from grmkit.cli.options import (
     read_as_option,
 )
 from grmkit.cli.results import json_line, show_iteration, show_rate
-from grmkit.compilers import shipped
 from grmkit.errors import BudgetExceeded, Error, NoMatch, Place, quote, warn
 from grmkit.fst import Fst
 from grmkit.fst.training.settings import Distribution
@@ -192,7 +191,7 @@ def _looks_like_a_model(a: str, b: str) -> bool:
     is_named_so = files.ending(b) in (*MODEL_ENDINGS, ".txt")
     if a_exists and b_exists:
         warn("A and B are the names of files, and are aligned as texts", hint="use --files")
-    elif b_exists or (is_named_so and os.path.isfile(shipped.folder() / b)):  # noqa: PTH113
+    elif b_exists or (is_named_so and os.path.isfile(files.shipped_folder() / b)):  # noqa: PTH113
         if is_named_so or a == "-":
             return True
         warn(f"the name {quote(b)} is aligned as a text", hint="`--read-as model` reads that file")

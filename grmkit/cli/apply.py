@@ -13,7 +13,6 @@ from grmkit import files
 from grmkit.cli.answers import Answer, Answerer, Wishes
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
 from grmkit.cli.options import as_typed, json_option, nbest_option, normalize_option
-from grmkit.cli.parses import ParseAnswerer, needs_machine
 from grmkit.cli.workers import Line, rounds_of_lines, worker_options
 from grmkit.errors import Error, NoMatch, Place
 from grmkit.threads import Outcome, until_error
@@ -21,6 +20,7 @@ from grmkit.watching import Watched
 from grmkit.workers import Workers
 
 if TYPE_CHECKING:
+    from grmkit.cli.parses import ParseAnswerer
     from grmkit.fst.unicode_forms import Wanted
 
 # In characters. A batch is searched in one release of the interpreter's lock.
@@ -76,8 +76,11 @@ def command(
 
     def load(reader: Reader) -> Answerer | ParseAnswerer:
         [(opened, rule)] = reader.having(stages=trace).picked([model])
-        if opened.cfg and not needs_machine(opened.cfg, reader.options, wishes):
-            return ParseAnswerer(opened.cfg, rule, reader.options, wishes, parses or 0)
+        if opened.cfg:
+            from grmkit.cli.parses import ParseAnswerer, needs_machine
+
+            if not needs_machine(opened.cfg, reader.options, wishes):
+                return ParseAnswerer(opened.cfg, rule, reader.options, wishes, parses or 0)
         if parses:
             raise click.UsageError("--parses needs a context-free grammar: a machine has no trees.")
         return Answerer(opened, rule, wishes)

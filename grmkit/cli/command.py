@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from grmkit import files, progress
+from grmkit import files
 from grmkit.cli.options import FORMS, complete_file, option, parse_size
 from grmkit.errors import did_you_mean
 
@@ -111,6 +111,8 @@ class Command(_WithExamples):
         for encoding, file in _encodings(given["encoding"]):
             ctx.with_resource(files.file_encoding(encoding, file))
         if given["quiet"]:
+            from grmkit import progress
+
             ctx.with_resource(progress.hidden())
         self.prepare(ctx)
         return super().invoke(ctx)

@@ -13,7 +13,6 @@ from typing import IO
 
 import click
 
-from grmkit import progress
 from grmkit.errors import BudgetExceeded, Error, FileError, GrmkitWarning
 
 # What a shell reports for a program that SIGINT or SIGPIPE ended.
@@ -36,6 +35,8 @@ def report(kind: str, message: object) -> None:
 
 
 def show_progress(line: str) -> None:
+    from grmkit import progress
+
     if not progress.is_hidden():
         tell(line)
 

@@ -64,7 +64,7 @@ _RARER_OPTIONS = [
 ]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False, frozen=True)
 class Reader:
     """Opens MODEL arguments as the command line says."""
 

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import IO, Literal
 
 from grmkit import files
-from grmkit.compilers import shipped
 from grmkit.compilers.model import Model, Options, cfg_model, check_bindings
 from grmkit.errors import FormatError, Place
 from grmkit.fst import Fst, Semiring, SymbolTable, formats
@@ -22,12 +21,13 @@ from grmkit.fst.formats.lattice_kinds import lattice_format, refuse_binary_archi
 from grmkit.watching import Watched
 
 _HEAD = 1 << 16  # bytes to look at, since an ARPA file may open with any text
-_ARPA = re.compile(r"^[ \t]*\\data\\", re.MULTILINE)
 _NGRAMS = (b"\x89gklm", b"mmap lm http")  # how a compact model starts, and one of KenLM
-_XML = re.compile(r"\s*+(?:<[?!][^>]*+>\s*+)*+<fsa[\s>/]")
-_SPEECH = re.compile(r"\s*+(?:#JSGF|#ABNF|(?:<[?!][^>]*+>\s*+)*+<grammar[\s>/])")
-_EXPORT = re.compile(r"(?:^|;)[ \t]*export\s+(\w+)", re.MULTILINE)
-_ATT = re.compile(r"\s*\d+(\s|$)")
+# These are not compiled here, since a command on a compiled model needs none and has to start fast.
+_ARPA = r"(?m)^[ \t]*\\data\\"
+_XML = r"\s*+(?:<[?!][^>]*+>\s*+)*+<fsa[\s>/]"
+_SPEECH = r"\s*+(?:#JSGF|#ABNF|(?:<[?!][^>]*+>\s*+)*+<grammar[\s>/])"
+_EXPORT = r"(?m)(?:^|;)[ \t]*export\s+(\w+)"
+_ATT = r"\s*\d+(\s|$)"
 
 
 def load(
@@ -105,7 +105,7 @@ def rule_names(path: str) -> Collection[str]:
     if not files.is_on_disk(found):
         return ()
     if ending == ".grm":
-        return _EXPORT.findall(files.read_text(found))
+        return re.findall(_EXPORT, files.read_text(found))
     has_rules = ending == ".far" or _SOURCES.get(ending) is _read_cfg
     return open_model(found, Options()).rules if has_rules else ()
 
@@ -115,7 +115,7 @@ def located(path: files.PathName, watched: Watched | None = None) -> files.PathN
     watched = watched or Watched()
     if watched.add(Path(path)):
         return path
-    included = shipped.folder() / path
+    included = files.shipped_folder() / path
     return included if watched.add(included) else path
 
 
@@ -163,17 +163,17 @@ def _reader(ending: str, head: bytes, name: str) -> Callable[[IO[bytes], str, Op
         refuse_foreign(head)
         refuse_binary_archive(head)
     text = head.decode(errors="ignore").replace("\0", "").lstrip("\ufeff")
-    if (ending == ".xml" or ending not in _SOURCES) and _SPEECH.match(text):
+    if (ending == ".xml" or ending not in _SOURCES) and re.match(_SPEECH, text):
         return _read_cfg
     if ending in _SOURCES:
         return _SOURCES[ending]
-    if _XML.match(text):
+    if re.match(_XML, text):
         return _read_xml
-    if _ARPA.search(text):
+    if re.search(_ARPA, text):
         return _read_ngrams
     if lattice_format(text.encode(), is_lattice=False):
         return _read_lattices
-    if _ATT.match(text):
+    if re.match(_ATT, text):
         return _read_att
     if ending in (".fst", ".far"):
         return _read_compiled

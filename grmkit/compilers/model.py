@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from grmkit.compilers.ngram import Ngrams
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(eq=False, repr=False, frozen=True, kw_only=True)
 class Options:
     """How to read a model. See `load`."""
 
@@ -52,7 +52,7 @@ class Options:
         return {"approximate": self.approximate, "depth": self.depth, "semiring": semiring}
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False, frozen=True)
 class Model:
     """The machines that one source offers."""
 
