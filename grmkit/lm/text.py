@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 from grmkit import files
 from grmkit.errors import InvalidArgument
@@ -21,22 +21,37 @@ Text: TypeAlias = files.PathName | Iterable[str | Sequence[str]]
 """A file with a sentence on each line, or sentences: each a string, or a list of words."""
 
 _BATCH = 1024  # sentences
+_BLANK_LINE = re.compile(rb"\n[ \t\r]*+(?=\n)")
 _NO_WORD = re.compile(r"<eps>|<phi>|#[0-9]+")
 _LINE_BREAK_OR_TAB = re.compile(r"[\t\r\n]")
 
 
 def blocks(text: Text, activity: str) -> Iterator[bytes]:
-    """Whole lines of valid UTF-8, one for each sentence."""
-    if isinstance(text, str | os.PathLike):
+    """Whole lines of valid UTF-8 to count, one for each sentence. A file's blank lines are none."""
+    found = _all_blocks(text, activity)
+    return filter(None, map(_without_blank_lines, found)) if _is_file(text) else found
+
+
+def batches(text: Text, activity: str) -> Iterator[list[str]]:
+    """Sentences to score. Each line has to get its answer, so a blank one is a sentence too."""
+    return (block.decode().removesuffix("\n").split("\n") for block in _all_blocks(text, activity))
+
+
+def _is_file(text: Text) -> TypeGuard[files.PathName]:
+    return isinstance(text, str | os.PathLike)
+
+
+def _all_blocks(text: Text, activity: str) -> Iterator[bytes]:
+    if _is_file(text):
         return _file_blocks(text, activity)
     if not isinstance(text, Iterable):
         raise InvalidArgument(f"expected a file's name or sentences, not {type(text).__name__}")
     return _sentence_blocks(iter(text), activity)
 
 
-def batches(text: Text, activity: str) -> Iterator[list[str]]:
-    """The sentences of each of the `blocks`."""
-    return (block.decode().removesuffix("\n").split("\n") for block in blocks(text, activity))
+def _without_blank_lines(block: bytes) -> bytes:
+    # A pattern that starts with a literal is found several times faster than one with `^`.
+    return _BLANK_LINE.sub(b"", b"\n" + block.removesuffix(b"\n") + b"\n")[1:]
 
 
 def read_vocabulary(path: files.PathName) -> list[str]:

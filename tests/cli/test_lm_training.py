@@ -211,3 +211,10 @@ def test_a_failure_is_explained_and_spoils_no_file(grmkit, arguments, message):
     assert outcome.status == 2
     assert message in outcome.stderr
     assert Path("out.arpa").read_text() == "as it was"
+
+
+def test_blank_lines_are_no_sentences(grmkit):
+    command = "lm", "train", "-", "--smoothing", "witten-bell"
+    clean = grmkit(*command, stdin=b"a b\nc\n")
+    assert grmkit(*command, stdin=b"\n \r\na b\n\n\t\nc\n\n ") == clean
+    assert grmkit(*command, stdin=b"a b\nc\n<s> </s>\n") != clean

@@ -106,7 +106,8 @@ def test_a_damaged_run_is_refused():
 )
 def test_files_in_any_layout(data, tmp_path):
     (tmp_path / "text").write_bytes(data)
-    assert_counts(counted(tmp_path / "text"), [(["a", "b"], 1), ([], 1), (["là", "a"], 1)])
+    empty = [([], 1)] if b"<s> </s>" in data else []  # a blank line is no sentence
+    assert_counts(counted(tmp_path / "text"), [(["a", "b"], 1), *empty, (["là", "a"], 1)])
 
 
 @pytest.mark.parametrize(("byte", "problem"), [(b"\xe9", "not valid UTF-8"), (b"\0", "NUL")])
