@@ -90,4 +90,4 @@ def read_weight(spelling: str) -> float:
             f"{quote(spelling)} is not a weight",
             hint="a weight is a cost, written like 2, 0.5 or -1e-3",
         )
-    return check_weight(float(spelling))
+    return check_weight(float(spelling.strip()))

@@ -67,3 +67,7 @@ def test_a_spreadsheets_quotes_are_data_and_get_a_warning(text, line):
 @pytest.mark.filterwarnings("error")
 def test_other_quotes_get_none():
     assert compile_table('"\tquote\n""\ttwo\n"a"\tb', "t.tsv").apply('""') == "two"
+
+
+def test_any_white_space_may_stand_around_a_weight():
+    assert compile_table("a\tb\t\xa02\x1e", "t.tsv").nbest("a", 1)[0].weight == 2

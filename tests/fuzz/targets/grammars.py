@@ -11,9 +11,10 @@ from pathlib import Path
 import grmkit as gk
 from grmkit import files
 from grmkit.compilers.cfg import notations
-from grmkit.compilers.grm import compile_grammar
+from grmkit.compilers.grm import SEMIRINGS, compile_grammar
 from grmkit.compilers.grm.builtins import BUILTINS
 from grmkit.compilers.grm.testing import read_cases
+from grmkit.compilers.grm.values import as_machine
 from grmkit.compilers.table import compile_table
 from grmkit.pipelines.evaluation import evaluate
 from grmkit.watching import Watched
@@ -112,11 +113,62 @@ SIGNS = (
     tries=40,
 )
 def grm(data, folder):
-    text = files.decode_text(data, "g.grm")
-    grammar = compile_grammar(text, "g.grm", folders=[folder], watched=Confined(folder))
+    check_grm(files.decode_text(data, "g.grm"), folder, "tropical")
+
+
+def check_grm(text, folder, semiring):
+    options = {"folders": [folder], "semiring": semiring, "watched": Confined(folder)}
+    grammar = compile_grammar(text, "g.grm", **options)
     list(map(str, grammar.run_tests()))
     for machine in grammar.exports.values():
         machine.apply_many(["", "ab", *(path.input for path in some_paths(machine))], jobs=1)
+
+
+ATOMS = [
+    *pieces(r'''"" "a" "ab" "é" "é".utf8 "[m]" "[m][n]" "[BOS]" "[EOS]" "[255]" "[2147483647]"'''),
+    *pieces(r"""/[ab]*/ /a?b|é/ /./ /^a\b/.utf8 "red".words ("fox".words)* (""-"") ("(":")")"""),
+    *pieces("StringFile['pairs.tsv'] Feature['n','sg','pl'] lib.x"),
+]
+OPTIONS = pieces("'input' 'output' 'rtl' 'sim' 'opt' 'left_pdt' 'left_mpdt' 'n=sg' utf8 words")
+FORMS = [
+    *pieces("%|% %@% %-% %:% (%)(%) %* %+ %? %{0} %{2,3} %<1> %<-1> %<inf> %<3e38> lib.Twice[%]"),
+    *("% -> %", "-> %", "% (->) % || % _ %", "% @-> % // % _", r"@-> % \\ _ %, % @-> %"),
+]
+
+
+def generated_expression(choices, depth):
+    """Its syntax is right, which that of a damaged file seldom is."""
+
+    def pick(options):
+        return options[next(choices, 0) % len(options)]
+
+    kind = pick(["atom", "form", "form", "call"]) if depth else "atom"
+    if kind == "atom":
+        return pick(ATOMS)
+    if kind == "form":
+        return f"({re.sub('%', lambda _: generated_expression(choices, depth - 1), pick(FORMS))})"
+    builtin = BUILTINS[name := pick(list(BUILTINS))]
+    checks = [*builtin.parameters, *[builtin.further] * (pick([0, 1, 2]) if builtin.further else 0)]
+    arguments = [
+        generated_expression(choices, depth - 1) if check is as_machine else pick(OPTIONS)
+        for check in checks[: len(checks) - pick(range(builtin.optional + 1))]
+    ]
+    return f"{name}[{', '.join(arguments)}]"
+
+
+CHOICES = [
+    [0, 1, 2, 0, 11, 1, 3, 0, 1, 0, 1],  # /[ab]*/ - ("a" : "a")
+    [1, 3, 6, 2, 1, 3, 0, 1, 0, 2, 0, 0, 0, 0, 0, 11],  # CDRewrite["a" : "ab", "", "", /[ab]*/]
+]
+
+
+@target(saved([bytes(each).decode() for each in CHOICES], BESIDE_GRAMMARS), tries=30)
+def grm_operations(data, folder):
+    choices = iter(data)
+    semiring = SEMIRINGS[next(choices, 0) % len(SEMIRINGS)]
+    text = "import 'lib.grm' as lib; words = SymbolTable['words.txt'];"
+    text += f'export x = {generated_expression(choices, 3)}; test x: "a" -> "b";'
+    check_grm(text, folder, semiring)
 
 
 TABLES = ["C#\tC sharp\né\t\t0.5\nsame\n\n", "a\\[b\t[x y][32]\t-1e1  # why\n\\#\t\t\tb\n"]
@@ -126,7 +178,7 @@ TABLES = ["C#\tC sharp\né\t\t0.5\nsame\n\n", "a\\[b\t[x y][32]\t-1e1  # why\n\\
 def tsv(data, _):
     text = files.decode_text(data, "t.tsv")
     machine = compile_table(text, "t.tsv")
-    for input, *rest in (line.split("\t") for line in text.split("\n")):
+    for input, *rest in (line.split("\t") for line in text.removeprefix("\ufeff").split("\n")):
         if len(rest) == 1 and input:
             assert rest[0] in [path.output for path in machine.nbest(input, text.count("\n") + 1)]
 

@@ -123,9 +123,10 @@ def optional(expansion: Expansion, span: Span) -> Expansion:
 
 def number(text: str, span: Span, meaning: str = "weight") -> float:
     """The value of a weight or a probability."""
-    if not _NUMBER.fullmatch(text.strip()) or math.isinf(float(text)):
+    text = text.strip()  # of more than `float` would pass over
+    if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
         hint = "expected a number that is not negative, such as 0.25"
-        raise Mistake(span, f"{quote(text.strip())} is not a {meaning}", hint)
+        raise Mistake(span, f"{quote(text)} is not a {meaning}", hint)
     return float(text)
 
 

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 import grmkit as gk
@@ -104,3 +106,8 @@ def test_a_named_encoding(words, tmp_path, template, declared, named, is_for_fil
 def test_a_legacy_encoding_names_the_option(words, template, actual):
     with pytest.raises(FormatError, match=r"(?s)g\.gram:3:.*--encoding"):
         words(template.format(encoding="UTF-8", word="свет").encode(actual))
+
+
+def test_any_white_space_may_stand_around_a_weight():
+    parse = gk.Cfg.parse("#ABNF 1.0;\nlanguage en; public $r = /3\x1e/ a | b;").match("b")
+    assert parse.weight == pytest.approx(math.log(4))
