@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import count, pairwise
 
@@ -15,6 +16,7 @@ from grmkit.fst.formats.fields import spelt
 from grmkit.fst.formats.lattice_kinds import key_of
 from grmkit.fst.lattices.lattice import Floats, Lattice
 
+_NOT_IDS = re.compile("[^_0-9]|[0-9]{10}")
 _ASK_FOR_WORDS = "give the table of words, so that numbers are written"
 
 
@@ -32,7 +34,7 @@ def _lines(lattice: Lattice, words: SymbolTable | None, compact: bool) -> Iterat
     acoustic = _costs(lattice._scaled(lattice.acoustic, lattice.acoustic_scale))
     all_ids = lattice.extras.links.get(kaldi_reader.IDS, [""] * lattice.num_links)
     for ids in set(all_ids):
-        if ids.strip("_0123456789"):
+        if _NOT_IDS.search(ids):
             raise InvalidArgument(f"cannot write {quote(ids)} as transition-ids")
     sources, targets = lattice.sources.tolist(), lattice.targets.tolist()
     end = lattice.end if kaldi_reader.ends_in_final_weights(lattice) else None

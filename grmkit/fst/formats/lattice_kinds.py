@@ -20,6 +20,7 @@ _KALDI_ARC = re.compile(rb"(?:^|\s)\d++[ \t]++\d++(?:[ \t]++\S++){1,2}?[ \t]++%s
 _WEIGHTLESS_KALDI = re.compile(rb"(?:\s*+\S++[ \t]*+[\r\n]++)++(?:\s*+\Z|[ \t]*+\d++[ \t]++\S)")
 # A key may look like SLF's `name=value`, but there no line starts with a number.
 _KEY_AND_STATE = re.compile(rb"\s*+(?:\S++[ \t]*+(?:\r?\n){2,}+)*+\S++[ \t]*+\r?\n[ \t]*+\d++\s")
+_ONLY_KEYS = re.compile(rb"(?:\S++ \n\n)++")  # empty lattices, just as Kaldi writes them
 _BINARY_KALDI = re.compile(rb"\S++ (?:\0B)?\xd6\xfd\xb2\x7e")
 
 
@@ -31,7 +32,7 @@ def refuse_binary_archive(head: bytes) -> None:
 
 def lattice_format(head: bytes, *, is_lattice: bool = True) -> str | None:
     """`slf`, `kaldi` or None. Unless it `is_lattice` for sure, an archive must show a cost."""
-    if _SLF.match(head) and not _KEY_AND_STATE.match(head):
+    if _SLF.match(head) and not (_KEY_AND_STATE.match(head) or _ONLY_KEYS.fullmatch(head)):
         return "slf"
     if is_lattice:  # an arc will do, so that the reader can say what is wrong with the rest
         return "kaldi" if _WEIGHTLESS_KALDI.match(head) or _KALDI_ARC.search(head) else None

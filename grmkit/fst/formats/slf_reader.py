@@ -216,6 +216,8 @@ class _Reader:
     def _extras(self, nodes: _Lines, links: _Lines, words_on_nodes: bool) -> Extras:
         if "dir" in self._header and not self._header["dir"].text(0).lower().startswith("f"):
             raise self._header["dir"].error(0, "only forward lattices can be read")
+        for key in sorted(self._header.keys() & {"I", "J"}):
+            raise self._header[key].error(0, f"`{key}=` must start a line")
         header = {name: column.text(0) for name, column in self._header.items()}
         return Extras(
             "slf", header, nodes.extras(), links.extras(), self._base or None, words_on_nodes

@@ -171,7 +171,14 @@ def test_damage_gives_lattices_or_an_error(read):
     assert outcomes == {list, gk.FormatError}
 
 
-def test_a_field_of_slf_that_only_has_the_name_of_transition_ids(tmp_path):
-    (tmp_path / "a.slf").write_text("N=2 L=1\nJ=0 S=0 E=1 ids=x\n")
-    with pytest.raises(gk.InvalidArgument, match='"x" as transition-ids'):
+@pytest.mark.parametrize("ids", ["x", "1_99999999999"])
+def test_a_field_of_slf_that_only_has_the_name_of_transition_ids(tmp_path, ids):
+    (tmp_path / "a.slf").write_text(f"N=2 L=1\nJ=0 S=0 E=1 ids={ids}\n")
+    with pytest.raises(gk.InvalidArgument, match=f'"{ids}" as transition-ids'):
         gk.Lattice.load(tmp_path / "a.slf").save(tmp_path / "a.ark")
+
+
+def test_an_empty_lattice_whose_key_looks_like_slf(tmp_path):
+    gk.Lattice([], [], [], WORDS, end=1, name="take=2").save(tmp_path / "a.ark")
+    lattice = gk.Lattice.load(tmp_path / "a.ark")
+    assert (lattice.name, lattice.num_links) == ("take=2", 0)

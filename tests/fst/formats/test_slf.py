@@ -195,6 +195,7 @@ def test_public_lattices_lose_nothing(corpora, tmp_path, name, size, best):
         ("acscale=0.5", "acscale=1e40", ":2:1: the acoustic scale cannot be"),
         ("acscale=0.5", "base=1", "base 1"),
         ("acscale=0.5", "base=0", "expected a probability"),
+        ("acscale=0.5", "acscale=0.5 I=1", "`I=` must start a line"),
         ("acscale=0.5", "dir=b", "only forward"),
         ("acscale=0.5", "SUBLAT=x", "only sub-lattices"),
         ("I=1", "I=1 L=x", 'no sub-lattice "x"'),
