@@ -8,7 +8,7 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib import import_module
 from typing import IO, Any
 
@@ -17,6 +17,9 @@ from grmkit.files.names import PathName, checked, display_name
 
 BLOCK_SIZE = 1 << 18
 _LARGE_FILE = 1 << 22  # bytes
+# Far above what real files reach, and below the 1,032 that is the most for gzip.
+_HIGHEST_RATIO = 500
+_HARMLESS_SIZE = 1 << 28  # bytes
 _COMPRESSION_MAGIC = {
     b"\x1f\x8b": "gzip",
     b"\xfd7zXZ\0": "lzma",
@@ -53,6 +56,34 @@ class Rejoined(io.RawIOBase):
             while block := self._rest.read1(BLOCK_SIZE):
                 whole.write(block)
         return whole.getvalue()
+
+
+class _Inflating:
+    """Decompresses `packed`, unless it is a small file that is made to fill the memory."""
+
+    def __init__(self, packed: IO[bytes], compression: str, name: str):
+        self._packed, self._name = packed, name
+        self._taken = self._given = 0
+        self._inflated = import_module(compression).open(self, "rb")
+
+    def read(self, size: int) -> bytes:
+        """For the decompressor."""
+        data = self._packed.read(size)
+        self._taken += len(data)
+        return data
+
+    def read1(self, size: int) -> bytes:
+        data: bytes = self._inflated.read1(size)
+        self._given += len(data)
+        if self._given > max(_HARMLESS_SIZE, _HIGHEST_RATIO * self._taken):
+            message = f"it unpacks to more than {_HIGHEST_RATIO} times its size"
+            raise BudgetExceeded(
+                message, place=Place(self._name), hint="if it should, unpack it first"
+            )
+        return data
+
+    def close(self) -> None:
+        self._inflated.close()
 
 
 @contextmanager
@@ -100,7 +131,7 @@ def open_binary(path: PathName) -> Iterator[IO[bytes]]:
             )
         compression, stream = sniff(raw, _COMPRESSION_MAGIC, name)
         if compression:
-            inflated = stack.enter_context(import_module(compression).open(stream, "rb"))
+            inflated = stack.enter_context(closing(_Inflating(stream, compression, name)))
             stream = io.BufferedReader(Rejoined(b"", inflated, name))
         yield stream
 

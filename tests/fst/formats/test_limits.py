@@ -1,6 +1,9 @@
 """A small file that asks for much is refused by a process that has little memory and time."""
 
+import bz2
+import gzip
 import json
+import lzma
 import os
 import struct
 import subprocess
@@ -11,6 +14,7 @@ import pytest
 
 import grmkit as gk
 from grmkit import files
+from grmkit.files import streams
 from grmkit.fst import formats
 from tests.lm.oracle import edited
 
@@ -38,11 +42,16 @@ def doubling_lattices(levels):
     return f"SUBLAT=0\nN=2 L=1\nJ=0 S=0 E=1 W=a\n.\n{parts}{twice.format(levels)}"
 
 
+def bomb():
+    """Four gigabytes of blank lines, as many streams in a row."""
+    return gzip.compress(b"0 1 a") + gzip.compress(b"\n" * (1 << 21)) * (1 << 11)
+
+
 ROOM = bytes(64)
 LAUGHS = "".join(f'<!ENTITY e{level + 1} "{f"&e{level};" * 10}">' for level in range(12))
 KENLM = Path(__file__).parents[2] / "lm" / "data" / "trie.klm"
 
-# A file's name, its content, and what is said of it.
+# A file's name, its content or the way to make it, and what is said of it.
 CASES = {
     **{
         f"{kind.decode()}-states.fst": (header(kind, 2**60, 0) + ROOM, f"claims {2**60} ")
@@ -73,7 +82,7 @@ CASES = {
         "the entity `e0` is not expanded",
     ),
     "deep.xml": ("<fsa>" + '<state id="0">' * 100_000, "in <state>, not <state>"),
-    "comment.xml": ("<fsa><!--" + "x" * (20 << 20), "longer than 16 MiB"),
+    "comment.xml": (lambda: "<fsa><!--" + "x" * (20 << 20), "longer than 16 MiB"),
     "counts.arpa": (
         edited(("ngram 1=5", f"ngram 1={10**15}"), ("ngram 2=3", f"ngram 2={10**15}")),
         f"order 2: {10**15} expected, 3 found",
@@ -89,6 +98,7 @@ CASES = {
         "N=50000 L=0\n" + "".join(f"I={node} x{node}=1\n" for node in range(50_000)),
         "more than 100 different names",
     ),
+    "blank.att.gz": (bomb, "more than 500 times its size"),
     "nested.slf": (doubling_lattices(40), "come to more than 10,000,000 nodes and links"),
 }
 
@@ -114,7 +124,8 @@ for path in sys.argv[1:]:
 
 def test_under_a_cap(tmp_path):
     for name, (content, _) in CASES.items():
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        data = content() if callable(content) else content
+        (tmp_path / name).write_bytes(data.encode() if isinstance(data, str) else data)
     done = subprocess.run(
         [sys.executable, "-c", LOAD_EACH, *(tmp_path / name for name in CASES)],
         cwd=Path(__file__).parents[3],
@@ -126,6 +137,19 @@ def test_under_a_cap(tmp_path):
     for (name, (_, expected)), line in zip(CASES.items(), done.stdout.splitlines(), strict=True):
         assert expected in json.loads(line), name
         assert expected.startswith("read") or name in json.loads(line)
+
+
+@pytest.mark.parametrize("compression", [gzip, bz2, lzma])
+def test_only_a_file_that_is_both_large_and_shrunk_far_is_a_bomb(
+    tmp_path, monkeypatch, compression
+):
+    monkeypatch.setattr(streams, "_HARMLESS_SIZE", 1 << 16)
+    for harmless in (bytes(1 << 16), str(list(range(20_000))).encode()):
+        (path := tmp_path / "m").write_bytes(compression.compress(harmless))
+        assert files.read_bytes(path) == harmless
+    path.write_bytes(compression.compress(bytes(1 << 20)))
+    with pytest.raises(gk.BudgetExceeded, match="m: it unpacks to more than 500 times its size"):
+        files.read_bytes(path)
 
 
 def one_state_with(arcs):

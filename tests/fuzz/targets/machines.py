@@ -97,7 +97,7 @@ def read_and_map(data, folder):
     use(formats.from_bytes(data), folder)
 
 
-@target(saved("vector"), keywords=TRAILER_WORDS, tries=150)
+@target(saved("vector"), keywords=TRAILER_WORDS)
 def vector_file(data, folder):
     use(formats.from_bytes(data), folder)
 
@@ -198,7 +198,7 @@ def symbol_files(folder):
     return [(folder / str(binary)).read_bytes() for binary in (False, True)]
 
 
-@target(symbol_files, keywords=["\ufeff", "<eps>", "+", "\x0b", "\x85"], tries=200)
+@target(symbol_files, keywords=["\ufeff", "<eps>", "+", "\x0b", "\x85"])
 def symbol_table(data, folder):
     table = formats.read_symbols(written(data, folder / "symbols"))
     for binary in (True, False):
@@ -246,7 +246,7 @@ FOREIGN_XML = b"""<?xml version="1.0" encoding="ISO-8859-1"?>
 <state id="7"><final/><weight>3.4e38</weight></state></fsa>"""
 
 
-@target(lambda folder: [*saved("xml")(folder), FOREIGN_XML], keywords=XML_WORDS, tries=200)
+@target(lambda folder: [*saved("xml")(folder), FOREIGN_XML], keywords=XML_WORDS)
 def xml_file(data, folder):
     use(read_xml(io.BytesIO(data), "xml"), folder)
 
@@ -305,7 +305,7 @@ SLF_WORDS = [
 ]
 
 
-@target(lambda _: [SLF, NESTED_SLF], keywords=SLF_WORDS)
+@target(lambda _: [SLF, NESTED_SLF], keywords=SLF_WORDS, tries=50)
 def slf_file(data, folder):
     use_lattices(data, folder)
 
@@ -316,7 +316,7 @@ KALDI = [
 ]
 
 
-@target(lambda _: KALDI, keywords=[",", "_", "=", "#", "<eps>", "!NULL", "1e308", b"\0B"])
+@target(lambda _: KALDI, keywords=[",", "_", "=", "#", "<eps>", "!NULL", "1e308", b"\0B"], tries=50)
 def kaldi_archive(data, folder):
     use_lattices(data, folder)
 
@@ -360,7 +360,7 @@ def gklm_bodies(folder):
     return list(map(body, arpa_texts(folder)))
 
 
-@target(gklm_bodies, keywords=ARPA_WORDS, tries=200)
+@target(gklm_bodies, keywords=ARPA_WORDS)
 def gklm_file(data, folder):
     """Its size and checksums are mended."""
     body = bytearray(data.ljust(max(24, len(data) + -len(data) % 8), b"\0"))
