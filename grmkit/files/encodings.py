@@ -13,7 +13,7 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from itertools import chain
 from pathlib import Path
@@ -187,14 +187,13 @@ class _Transcoding:
             state = decoder.getstate()
             try:
                 text = decoder.decode(block, final=not block)
-            except UnicodeDecodeError as error:
+            except UnicodeError as error:
                 # The lines before the fault are still given, as they are of UTF-8.
                 decoder.setstate(state)
-                good = len(block) - (len(error.object) - error.start)
-                text = decoder.decode(block[: max(good, 0)])
+                text = _until_fault(decoder, block)
                 yield text.encode(errors="surrogatepass")
                 place = Place(self._name, self._line + text.count("\n"))
-                message = f"not valid {self._encoding.upper()}: {error.reason}"
+                message = f"not valid {self._encoding.upper()}: {getattr(error, 'reason', error)}"
                 hint = "is the file cut short, or in another encoding? See `--encoding`"
                 raise FormatError(message, place=place, hint=hint) from None
             has_warned = has_warned or self._warn_if_doubtful(block, text)
@@ -215,6 +214,15 @@ class _Transcoding:
         place = Place(self._name, self._line + text.count("\n", 0, found.start()))
         warn(f"read as {self._encoding}, it has {problem}", place=place, hint=hint)
         return True
+
+
+def _until_fault(decoder: codecs.IncrementalDecoder, block: bytes) -> str:
+    """Not every codec says where its fault is."""
+    pieces = []
+    with suppress(UnicodeError):
+        for at in range(len(block)):
+            pieces.append(decoder.decode(block[at : at + 1]))
+    return "".join(pieces)
 
 
 def _is_mostly_utf8(block: bytes) -> bool:

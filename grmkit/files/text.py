@@ -84,7 +84,7 @@ def _with_line_feeds(stream: Any, name: str) -> Iterator[bytes]:
     """Blocks as they arrive. If it is a lone `\\r` that ends lines, `\\n` takes its place."""
     head = stream.readline(_LONG_LINE)
     while not head.endswith(b"\n") and head.find(b"\r", 0, -1) < 0 and len(head) <= LONGEST_LINE:
-        if not (more := stream.readline(len(head))):
+        if not (more := stream.readline(min(len(head), LONGEST_LINE + 1 - len(head)))):
             break
         head += more
     if head.endswith(b"\n") or head.find(b"\r", 0, -1) < 0:

@@ -98,10 +98,11 @@ def test_the_wrong_name_gets_a_warning(path, read, data, encoding, message):
     [
         (b"a\n\xe9\nb\x81\n", "cp1252", ":3: not valid CP1252"),
         ("a\n表".encode("shift_jis")[:-1], "shift_jis", ":2: not valid SHIFT_JIS"),
+        (b"a\n\x1b$" + b"\xff" * 10, "iso2022_jp", ":2: not valid ISO2022_JP"),
         ("a\n".encode("utf-16-le"), "utf-16", "name utf-16-le"),
         (b"\xe2\x80\x9d\n" + b"a\n" * 300_000 + b"\xe9", "cp1252", ":300002: .*\n.*mixed"),
     ],
-    ids=["undefined", "cut short", "no byte order", "mixed"],
+    ids=["undefined", "cut short", "endless escape", "no byte order", "mixed"],
 )
 def test_what_the_named_encoding_cannot_read(path, data, encoding, message):
     path.write_bytes(data)
