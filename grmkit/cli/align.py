@@ -153,14 +153,8 @@ def command(
 # What each option that sets the task cannot be combined with.
 _CLASHES = {
     "--learn": (
-        "--files",
-        "--transducer",
-        "--read-as model",
-        "--rewrite",
-        "--nbest",
-        "--costs",
-        "--json",
-        "--normalize",
+        *("--files", "--transducer", "--read-as model", "--rewrite"),
+        *("--nbest", "--costs", "--json", "--normalize"),
     ),
     "--files": ("--transducer", "--read-as model", "--rewrite", "--nbest"),
     "--transducer": ("--read-as model", "--rewrite", "--nbest", "--json"),

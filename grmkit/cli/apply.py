@@ -123,7 +123,7 @@ def _spread(
         if len(lines) <= _FEW_LINES:
             return map(work, _batches(lines, 0))
         # No more lines come until these are done, so each thread needs its share of them.
-        limit = min(limit, sum(map(_size, lines)) // (_SHARES * (workers.jobs or 1)))
+        limit = min(limit, sum(map(_size, lines)) // (_SHARES * workers.count))
     return workers.map(work, _batches(lines, limit), batch_size=1)
 
 

@@ -204,11 +204,11 @@ def refuse_expressions(arguments: Sequence[str]) -> None:
 
 def writing_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add `-o` and `--format`, for `write`."""
-    formats_known = click.Choice([*formats.FORMATS, "fsg"])
-    help = "Write this format, whatever OUT's ending."
-    command = click.option("--format", "--fst-type", "format", type=formats_known, help=help)(
-        command
-    )
+    known = [*formats.FORMATS, "fsg"]
+    help = f"Write this format, whatever OUT's ending: {', '.join(known)}."
+    command = click.option(
+        "--format", "--fst-type", "format", type=click.Choice(known), metavar="NAME", help=help
+    )(command)
     help = "Write here, in the format that the ending names, and not to standard output."
     return click.option("-o", "--output", metavar="OUT", default="-", help=help)(command)
 

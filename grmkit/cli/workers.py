@@ -3,36 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial, wraps
+from functools import wraps
 from itertools import chain, count
 from typing import Any, TypeAlias
 
 import click
 
 from grmkit import files
-from grmkit.threads import usable_cores
 from grmkit.workers import Workers
 
 Line: TypeAlias = tuple[int, str]  # its number and its text
 
-_jobs = partial(
-    click.option,
+jobs_option = click.option(
     "--jobs",
     type=click.IntRange(1, 1024),
     metavar="N",
     help="Use N threads, and not one for each core.",
 )
-jobs_option = _jobs(default=usable_cores)
 
 
 def worker_options(command: Callable[..., None]) -> Callable[..., None]:
     """The command gets `workers` in the place of the two options."""
 
-    @_jobs()
+    @jobs_option
     @click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler, or `local`.")
     @wraps(command)
     def with_workers(jobs: int | None, cluster: str | None, **others: Any) -> None:
-        jobs = usable_cores() if jobs is None and cluster is None else jobs
         command(workers=Workers(jobs, cluster), **others)
 
     return with_workers

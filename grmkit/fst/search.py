@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from grmkit import _core
+from grmkit.arguments import check_iterable
 from grmkit.errors import Error, InvalidArgument, NoMatch, quote
 from grmkit.fst import tokens
 from grmkit.fst.alphabet import Alphabet
@@ -58,6 +59,7 @@ def apply_many(
 ) -> list[str | None]:
     if isinstance(texts, str):
         raise InvalidArgument("`apply_many` takes several texts", hint="use `apply` for one")
+    check_iterable(texts, "texts")
     batches = batched(texts, _BATCH)
     outputs = Workers(jobs, cluster).map(apply_batch, batches, batch_size=1)
     return [output for batch in outputs for output in batch]

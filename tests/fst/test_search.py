@@ -133,6 +133,12 @@ def test_input_is_only_text():
             gk.fst.text("a").apply(text)
 
 
+@pytest.mark.parametrize("texts", ["a", None, 3])
+def test_apply_many_takes_several_texts(texts):
+    with pytest.raises(gk.InvalidArgument):
+        gk.fst.text("a").apply_many(texts)
+
+
 def test_apply_many_keeps_the_order_on_any_number_of_threads():
     fst = gk.string_map({str(digit): "abcdefghi"[digit] for digit in range(9)}).star()
     texts = [str(n) for n in range(1000)]

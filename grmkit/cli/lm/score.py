@@ -48,7 +48,7 @@ def command(
     per_word: bool,
     characters: bool,
     normalize: Wanted,
-    jobs: int,
+    jobs: int | None,
 ) -> None:
     """Print the perplexity of MODEL on the file TEXT, which has a sentence on each line."""
     refuse_expressions([text])

@@ -25,7 +25,7 @@ def text_file(data, folder):
     assert "".join(lines).replace("\r", "") == text.replace("\n", "")
 
 
-ENCODINGS = ["cp1252", "shift_jis", "gb18030", "iso2022_jp", "utf-16-le", "utf-32-be", "utf-7"]
+ENCODINGS = ["cp1252", "shift_jis", "gb18030", "iso2022_jp", "utf-16-le", "utf-32-be", "euc_kr"]
 
 
 def legacy_texts(_):
