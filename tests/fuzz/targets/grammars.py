@@ -124,9 +124,10 @@ def check_grm(text, folder, semiring):
         machine.apply_many(["", "ab", *(path.input for path in some_paths(machine))], jobs=1)
 
 
+# None is of code points, over which each rule would have a million arcs.
 ATOMS = [
-    *pieces(r'''"" "a" "ab" "é" "é".utf8 "[m]" "[m][n]" "[BOS]" "[EOS]" "[255]" "[2147483647]"'''),
-    *pieces(r"""/[ab]*/ /a?b|é/ /./ /^a\b/.utf8 "red".words ("fox".words)* (""-"") ("(":")")"""),
+    *pieces(r'''"" "a" "ab" "é" "日" "[m]" "[m][n]" "[BOS]" "[EOS]" "[255]" "[2147483647]"'''),
+    *pieces(r"""/[ab]*/ /a?b|é/ /./ /^a\b/ "red".words ("fox".words)* (""-"") ("(":")")"""),
     *pieces("StringFile['pairs.tsv'] Feature['n','sg','pl'] lib.x"),
 ]
 OPTIONS = pieces("'input' 'output' 'rtl' 'sim' 'opt' 'left_pdt' 'left_mpdt' 'n=sg' utf8 words")
