@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import grmkit as gk
+from grmkit import _core
 from grmkit.errors import Place, warn
 from grmkit.workers import Workers
 from tests.cluster.conftest import ROOT, wait_until
@@ -37,6 +38,10 @@ def troubled(item):
     if item == 700:
         raise gk.FormatError("a bad item", place=Place("items", item), hint="mend it")
     return item
+
+
+def memory_limit(_):
+    return _core.memory_limit()
 
 
 def jobs_held(client):
@@ -152,3 +157,12 @@ def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(gk.ClusterError, match=r"grmkit\[cluster\]"):
         Workers(cluster="local")
+
+
+@pytest.mark.usefixtures("distributed")
+def test_a_local_worker_has_the_memory_limit_of_its_client():
+    before = gk.fst.set_memory_limit(1234 << 20)
+    try:
+        assert list(Workers(1, "local").map(memory_limit, [None])) == [1234 << 20]
+    finally:
+        gk.fst.set_memory_limit(before)

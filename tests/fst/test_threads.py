@@ -8,6 +8,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.fst.formats import to_bytes
+from tests.oracle import machine
 
 
 def ring_of(size):
@@ -69,3 +70,12 @@ def test_large_machines_sort_and_minimize_alike_on_one_core_and_on_all(push):
     assert (in_order.arrays().arcs["input"].reshape(-1, 2) == [1, 3]).all()
     assert minimal.num_states == 20_000
     assert gk.fst.equivalent(minimal, in_order)
+
+
+def test_a_lazy_machine_breaks_a_tie_whatever_came_before():
+    arcs = [(0, 1, "a", ""), (0, 2, "b", ""), (0, 5, "c", ""), (1, 3, "x", ""), (2, 4, "x", "")]
+    arcs += [(5, 3, "x", ""), (5, 4, "x", ""), (3, 6, "y", "P"), (4, 6, "y", "Q")]
+    fst = machine([(*arc, 0) for arc in arcs], {6: 0})
+    after_a, after_b = (gk.fst.lazy.rmepsilon(fst).apply_many([x, "cxy"]) for x in ("axy", "bxy"))
+    assert (after_a[0], after_b[0]) == ("P", "Q")
+    assert after_a[1] == after_b[1]

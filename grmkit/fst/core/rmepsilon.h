@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <tuple>
+#include <type_traits>
 #include <utility>
 
 #include "fst/core/connect.h"
@@ -39,6 +40,7 @@ class EpsilonRemover {
 
     Value final = semiring().zero();
     gathered_.clear();
+    if constexpr (!kIsWhole) met_ = {};
     for (std::int32_t node = 0; node < closure_.size(); ++node) {
       const Value before = closure_.sum(node);
       const std::size_t gathered_before = gathered_.size();
@@ -47,7 +49,7 @@ class EpsilonRemover {
       for (const Arc<Semiring>& arc : machine_.arcs(closure_.state(node))) {
         if (arc.is_epsilon()) continue;
         const Value weight = semiring().times(before, semiring().load(arc.weight));
-        gathered_.push_back({arc.input, arc.output, weight, state_of(arc.target)});
+        gathered_.push_back({arc.input, arc.output, weight, rank_of(state_of(arc.target))});
       }
       heartbeat_.beat(1 + gathered_.size() - gathered_before);
     }
@@ -56,6 +58,8 @@ class EpsilonRemover {
   }
 
  private:
+  static constexpr bool kIsWhole = std::is_same_v<M, Fst<Semiring>>;
+
   StateId state_of(StateId old_state) {
     StateId& state = new_states_.at_or_grow(old_state, kNoState);
     if (state == kNoState) {
@@ -64,6 +68,13 @@ class EpsilonRemover {
     }
     return state;
   }
+
+  // Arcs with equal labels go by their targets' ranks. A lazy machine numbers states as earlier
+  // inputs
+  // reached them, which must not decide a tie. So there a rank is the order of meeting in this
+  // state.
+  StateId rank_of(StateId target) { return kIsWhole ? target : met_.intern(target); }
+  StateId with_rank(StateId rank) const { return kIsWhole ? rank : met_[rank]; }
 
   void sum_parallel_arcs(Array<Arc<Semiring>>& out) {
     const auto key = [](const BasicArc<Value>& arc) {
@@ -75,7 +86,7 @@ class EpsilonRemover {
       for (; next < gathered_.size() && key(gathered_[next]) == key(arc); ++next) {
         arc.weight = semiring().plus(arc.weight, gathered_[next].weight);
       }
-      out.push_back({arc.input, arc.output, semiring().store(arc.weight), arc.target});
+      out.push_back({arc.input, arc.output, semiring().store(arc.weight), with_rank(arc.target)});
     }
   }
 
@@ -83,7 +94,8 @@ class EpsilonRemover {
   PathSums<Semiring> closure_;
   Array<StateId> old_states_;
   Array<StateId> new_states_;
-  Array<BasicArc<Value>> gathered_;
+  Array<BasicArc<Value>> gathered_;  // with ranks for targets
+  Interner<StateId> met_;
   Heartbeat heartbeat_;
 };
 
