@@ -18,7 +18,6 @@ from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.operands import explained
 from grmkit.fst.optimization import DELTA
 from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, MAX_LABEL
-from grmkit.threads import usable_cores
 from grmkit.workers import Workers
 
 _MOST_JOBS = 1024
@@ -57,7 +56,7 @@ def compose(
     if lazy and disambig:
         hint = "how many it needs is known only once all its states are"
         raise InvalidArgument("a lazy L ∘ G cannot keep its disambiguation symbols", hint=hint)
-    jobs = min(Workers(jobs).jobs or usable_cores(), _MOST_JOBS)
+    jobs = min(Workers(jobs).count, _MOST_JOBS)
     matched = Matched(lexicon, grammar, lazy=lazy, exact=exact, marks=marks)
     phones = lexicon.phones if phones is None else own_phones(phones, matched.lexicon)
     alphabet, missing = Alphabet(phones, matched.fst.output_type), matched.missing

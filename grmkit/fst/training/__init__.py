@@ -13,7 +13,6 @@ from grmkit.fst.operands import Operand
 from grmkit.fst.tokens import Side
 from grmkit.fst.training.results import Iteration, Training
 from grmkit.fst.training.settings import ITERATIONS, LARGEST_COUNT, TOLERANCE, Distribution
-from grmkit.threads import usable_cores
 from grmkit.workers import Workers
 
 if TYPE_CHECKING:
@@ -77,7 +76,7 @@ def train(
     _check_choice("observed", observed, (*get_args(Side), None))
     _check_count("iterations", iterations, 0)
     _check_count("restarts", restarts, 0)
-    jobs = Workers(jobs).jobs or usable_cores()
+    jobs = Workers(jobs).count
     _check_count("seed", 0 if seed is None else seed, 0)
     check_callable(report, "report")
     _check_amount("tolerance", tolerance)

@@ -192,7 +192,7 @@ def _entry(fields: list[str]) -> tuple[str | tuple[str, str], float]:
     """The sides of an edit or the name of a default, and the cost."""
     if len(fields) == 3:
         sides = _unspelt(fields[0]), _unspelt(fields[1])
-        return _checked_sides(sides), _checked(read_weight(fields[2].strip()))
+        return _checked_sides(sides), _checked(read_weight(fields[2]))
     if len(fields) != 2 or not is_weight(fields[1]):
         raise InvalidArgument(
             "expected a source, a target and a cost, with tabs between",

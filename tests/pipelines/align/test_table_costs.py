@@ -204,3 +204,8 @@ def test_errors_in_the_file(load, text, cause):
 def test_bad_edits(edits):
     with pytest.raises(gk.InvalidArgument):
         EditCosts(edits)
+
+
+def test_a_cost_may_be_padded_with_any_blank(tmp_path):
+    (tmp_path / "costs").write_text("a\tb\t\x1f0.5\u00a0\n")
+    assert EditCosts.load(tmp_path / "costs").edits == {("a", "b"): 0.5}
