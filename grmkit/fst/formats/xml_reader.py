@@ -226,8 +226,8 @@ class _Reader:
             self._refuse(element, error.message)
 
     def _encode(self, text: str) -> tuple[float, ...]:
-        is_cost = self._codec.key in ("tropical", "log")
-        if is_cost and REAL.fullmatch(text) and float(text) >= _LARGEST_COST:
+        is_their_cost = self._codec.key in ("tropical", "log") and self._trailer == NO_TRAILER
+        if is_their_cost and REAL.fullmatch(text) and float(text) >= _LARGEST_COST:
             return (math.inf,)
         return self._codec.numbers(parse_weight(text, self._codec.semiring))
 

@@ -117,6 +117,8 @@ def _weight_writer(fst: Fst) -> Callable[[Weight], str]:
 
 def _shortest(single: float) -> float:
     """A number of few digits that rounds to the same float32."""
+    if abs(single) > 3.4e38:  # fewer digits might lie past the largest float32
+        return single
     rounded = (float(f"{single:.{digits}g}") for digits in (7, 8))
     return next(
         (each for each in rounded if array("f", [each])[0] == single), float(f"{single:.9g}")

@@ -216,3 +216,10 @@ def test_mangled_files(parse, path):
         else:
             assert fst.num_states == 2
     assert refused > 200
+
+
+@pytest.mark.parametrize(("semiring", "sign"), [("tropical", 1), ("log", -1), ("probability", 1)])
+def test_the_largest_weights_read_back(path, semiring, sign):
+    largest = sign * (2 - 2**-23) * 2**127
+    gk.fst.text("", weight=largest, semiring=semiring).save(path)
+    assert gk.load(path).final(0) == largest
