@@ -76,6 +76,8 @@ def _words(data: mmap.mmap, count: int) -> list[str]:
     while (start := data.rfind(f"{UNKNOWN}\0".encode(), 0, start)) >= 0:
         if len(words := data[start:].split(b"\0")[:-1]) < count:
             continue
+        if len(words) > count + 1:  # `<unk>` may be one that KenLM added, and did not count
+            raise damaged(f"it claims {count} words, and has {len(words)}")
         try:
             return [word.decode() for word in words]
         except UnicodeDecodeError as error:

@@ -80,7 +80,13 @@ def test_what_cannot_be_opened(path, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("at", "byte", "message"),
-    [(15, 0xFF, "not version 5"), (88, 0, "the order 0"), (96, 9, "layout 9"), (123, 1, "n-grams")],
+    [
+        (15, 0xFF, "not version 5"),
+        (88, 0, "the order 0"),
+        (96, 9, "layout 9"),
+        (123, 1, "n-grams"),
+        (108, 1, "has 5"),
+    ],
 )
 def test_kenlm_is_not_given_a_damaged_header(path, tmp_path, at, byte, message):
     data = bytearray(path.read_bytes())

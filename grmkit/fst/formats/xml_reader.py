@@ -21,6 +21,7 @@ from grmkit.fst.formats.xml_events import Document, Element
 from grmkit.fst.formats.xml_terms import (
     BLANKS,
     EPSILON_NAME,
+    LARGEST_WEIGHT,
     SEMIRINGS_NAMED,
     SPECIAL_KINDS,
     special_labels,
@@ -41,7 +42,6 @@ _CHILDREN = {
     "arc": ("in", "out", "weight"),
 }
 _TEXTS = frozenset({"symbol", "in", "out", "weight"})
-_LARGEST_COST = 3.4e38  # the toolkit has the largest float for zero, not an infinity
 _ALPHABET_SIDES: dict[str, Side] = {"input-alphabet": "input", "output-alphabet": "output"}
 
 
@@ -226,8 +226,8 @@ class _Reader:
             self._refuse(element, error.message)
 
     def _encode(self, text: str) -> tuple[float, ...]:
-        is_their_cost = self._codec.key in ("tropical", "log") and self._trailer == NO_TRAILER
-        if is_their_cost and REAL.fullmatch(text) and float(text) >= _LARGEST_COST:
+        is_cost = self._codec.key in ("tropical", "log")
+        if is_cost and REAL.fullmatch(text) and float(text) >= LARGEST_WEIGHT:
             return (math.inf,)
         return self._codec.numbers(parse_weight(text, self._codec.semiring))
 

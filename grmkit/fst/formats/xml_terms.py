@@ -6,6 +6,7 @@ from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.formats.trailer import Trailer
 
 BLANKS = " \t\r\n"
+LARGEST_WEIGHT = 3.4e38  # the toolkit has the largest float for zero, not an infinity
 
 SEMIRING_NAMES = {
     "tropical": "tropical",

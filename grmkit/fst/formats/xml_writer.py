@@ -6,6 +6,7 @@ for goes in attributes that it does not look at.
 
 from __future__ import annotations
 
+import math
 import re
 from array import array
 from collections.abc import Callable, Iterator
@@ -19,7 +20,13 @@ from grmkit.fst.formats.descriptions import describe_semiring
 from grmkit.fst.formats.labels import SIDES
 from grmkit.fst.formats.trailer import VERSION, Trailer
 from grmkit.fst.formats.weight_text import spell_weight
-from grmkit.fst.formats.xml_terms import BLANKS, SEMIRING_NAMES, SEMIRINGS_NAMED, special_labels
+from grmkit.fst.formats.xml_terms import (
+    BLANKS,
+    LARGEST_WEIGHT,
+    SEMIRING_NAMES,
+    SEMIRINGS_NAMED,
+    special_labels,
+)
 from grmkit.fst.machine import Fst
 from grmkit.fst.numeric_semirings import EXPECTATION
 from grmkit.fst.semiring import Weight
@@ -117,9 +124,15 @@ def _weight_writer(fst: Fst) -> Callable[[Weight], str]:
 
 def _shortest(single: float) -> float:
     """A number of few digits that rounds to the same float32."""
-    if abs(single) > 3.4e38:  # fewer digits might lie past the largest float32
-        return single
+    if LARGEST_WEIGHT <= abs(single) < math.inf:
+        message = f"cannot write the weight {single:.8g}: in XML, {LARGEST_WEIGHT:g} is infinity"
+        raise InvalidArgument(message, hint="a `.fst` file keeps it")
     rounded = (float(f"{single:.{digits}g}") for digits in (7, 8))
     return next(
-        (each for each in rounded if array("f", [each])[0] == single), float(f"{single:.9g}")
+        (
+            each
+            for each in rounded
+            if array("f", [each])[0] == single and abs(each) != LARGEST_WEIGHT
+        ),
+        float(f"{single:.9g}"),
     )

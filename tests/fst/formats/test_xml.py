@@ -218,8 +218,8 @@ def test_mangled_files(parse, path):
     assert refused > 200
 
 
-@pytest.mark.parametrize(("semiring", "sign"), [("tropical", 1), ("log", -1), ("probability", 1)])
-def test_the_largest_weights_read_back(path, semiring, sign):
-    largest = sign * (2 - 2**-23) * 2**127
-    gk.fst.text("", weight=largest, semiring=semiring).save(path)
-    assert gk.load(path).final(0) == largest
+def test_a_weight_near_the_largest_float_is_kept_or_refused(path):
+    gk.fst.text("", weight=3.39999995e38).save(path)
+    assert gk.load(path).final(0) == pytest.approx(3.4e38)
+    with pytest.raises(gk.InvalidArgument, match=r"cannot write the weight -3\.4028235e\+38"):
+        gk.fst.formats.read_att(b"0 -3.4028235e38\n", "m").save(path)

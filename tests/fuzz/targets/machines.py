@@ -411,7 +411,10 @@ def cache_entry(data, folder):
     """Damage is a miss. What gets past a mended checksum is read as any `vector` file is."""
     with mock.patch.dict(os.environ, {cache.FOLDER_VARIABLE: str(folder)}):
         written(data, folder / f"{CACHE_KEY}.entry")
-        assert cache.get(CACHE_KEY) in (None, formats.to_bytes(remarkable()))
-        cache.put(CACHE_KEY, content := data.partition(b"\n")[2][4:])
+        content = data.partition(b"\n")[2][4:]
+        found = cache.get(CACHE_KEY)
+        cache.put(CACHE_KEY, content)
+        is_sound = data == (folder / f"{CACHE_KEY}.entry").read_bytes()
+        assert found == (content if is_sound else None)
         assert cache.get(CACHE_KEY) == content
     search(formats.from_bytes(content))
