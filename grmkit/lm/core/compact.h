@@ -15,9 +15,9 @@
 #include <string_view>
 #include <vector>
 
+#include "fst/core/prefetch.h"
 #include "lm/core/checked_bytes.h"
 #include "lm/core/model.h"
-#include "lm/core/prefetch.h"
 
 namespace grmkit::lm {
 
@@ -59,6 +59,8 @@ struct Column {
   std::size_t table = 0;  // where it starts in `bytes`
   std::size_t codes = 0;
 };
+
+using grmkit::prefetch;
 
 template <class T>
 void prefetch(const Column<T>& column, std::size_t index) {

@@ -11,7 +11,7 @@
 
 #include "fst/core/array.h"
 #include "fst/core/interrupt.h"
-#include "lm/core/prefetch.h"
+#include "fst/core/prefetch.h"
 #include "lm/core/trie.h"
 
 namespace grmkit::lm {

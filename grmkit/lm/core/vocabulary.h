@@ -12,8 +12,8 @@
 
 #include "fst/core/array.h"
 #include "fst/core/id_table.h"
+#include "fst/core/prefetch.h"
 #include "lm/core/fields.h"
-#include "lm/core/prefetch.h"
 
 namespace grmkit::lm {
 

@@ -10,7 +10,7 @@
 #include "compilers/core/lexicon/forest.h"
 #include "fst/core/connect.h"
 #include "fst/core/interrupt.h"
-#include "lm/core/prefetch.h"
+#include "fst/core/prefetch.h"
 
 namespace grmkit::lexicon {
 namespace {
@@ -81,11 +81,11 @@ class TreeWriter {
   void look_ahead(const Forest& forest, NodeId node) const {
     if (node < 2 * kNodesAhead) return;
     if (const Node& later = forest[node - (2 * kNodesAhead)]; later.is_leaf()) {
-      lm::prefetch(before_root_, later.target);
-      lm::prefetch(&pronunciations_.phone(later.rest));
+      prefetch(before_root_, later.target);
+      prefetch(&pronunciations_.phone(later.rest));
     }
     if (const Node& sooner = forest[node - kNodesAhead]; sooner.is_leaf()) {
-      lm::prefetch(before_, std::max(before_root_[sooner.target].state, 0));
+      prefetch(before_, std::max(before_root_[sooner.target].state, 0));
     }
   }
 

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "fst/core/array.h"
+#include "fst/core/prefetch.h"
 #include "lm/core/model.h"
-#include "lm/core/prefetch.h"
 
 namespace grmkit::lm {
 

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "fst/core/interrupt.h"
+#include "fst/core/prefetch.h"
 #include "lm/core/histories.h"
-#include "lm/core/prefetch.h"
 #include "lm/core/training/normalize.h"
 
 namespace grmkit::lm {

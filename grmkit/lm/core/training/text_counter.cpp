@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "fst/core/interrupt.h"
+#include "fst/core/prefetch.h"
 #include "lm/core/fields.h"
-#include "lm/core/prefetch.h"
 #include "lm/core/training/run.h"
 
 namespace grmkit::lm {

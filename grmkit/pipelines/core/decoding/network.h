@@ -13,8 +13,8 @@
 #include "fst/core/array.h"
 #include "fst/core/fst.h"
 #include "fst/core/lazy.h"
+#include "fst/core/prefetch.h"
 #include "fst/core/scalar.h"
-#include "lm/core/prefetch.h"
 
 namespace grmkit::decoding {
 
@@ -79,7 +79,7 @@ class Network {
 
   /// Says that `range(state)` will soon be asked for.
   void prefetch(StateId state) const {
-    if (!is_lazy()) lm::prefetch(offsets_ + state);
+    if (!is_lazy()) grmkit::prefetch(offsets_ + state);
   }
 
   /// What to prefetch for `arcs(range)`: most states have so few that their two ends cover them.

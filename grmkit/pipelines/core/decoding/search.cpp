@@ -11,7 +11,7 @@
 #include <tuple>
 #include <utility>
 
-#include "lm/core/prefetch.h"
+#include "fst/core/prefetch.h"
 
 namespace grmkit::decoding {
 namespace {
@@ -212,7 +212,7 @@ double Search::propose(double beam) {
   }
   for (std::uint32_t number = 0, ahead = 0; number < actives.size(); ++number) {
     for (; ahead < std::min(number + kPrefetchDistance, actives.size()); ++ahead) {
-      for (const GraphArc* end : network_.ends(actives[ahead].arcs)) lm::prefetch(end);
+      for (const GraphArc* end : network_.ends(actives[ahead].arcs)) prefetch(end);
     }
     const Active active = actives[number];
     const auto cost_by = [&](const GraphArc& arc) {
@@ -280,7 +280,7 @@ void Search::close(double cutoff) {
     queue_those_with_epsilons();
     for (std::size_t at = 0, ahead = 0; at < queue_.size(); ++at) {
       for (; ahead < std::min(at + kPrefetchDistance, queue_.size()); ++ahead) {
-        for (const GraphArc* end : network_.ends(ranges_[ahead])) lm::prefetch(end);
+        for (const GraphArc* end : network_.ends(ranges_[ahead])) prefetch(end);
       }
       if (cutoff == kNoCutoff && tokens_.size() > kMostUnpruned) {
         cutoff = std::min(least_cost() + settings_.beam, std::nextafter(kNoCutoff, 0.0));

@@ -9,7 +9,7 @@
 
 #include "fst/core/array.h"
 #include "fst/core/id_table.h"
-#include "lm/core/prefetch.h"
+#include "fst/core/prefetch.h"
 #include "pipelines/core/decoding/correction.h"
 #include "pipelines/core/decoding/traceback.h"
 
@@ -45,7 +45,7 @@ class Tokens {
   std::span<const Token> all() const { return tokens_.slice(0, size_); }
 
   void prefetch(StateId state, Context context) const {
-    lm::prefetch(slots_, first_slot(state, context));
+    grmkit::prefetch(slots_, first_slot(state, context));
   }
 
   /// The token of this state and context, or `kNoToken`.

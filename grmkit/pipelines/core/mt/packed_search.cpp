@@ -8,8 +8,8 @@
 #include "fst/core/interrupt.h"
 #include "fst/core/links.h"
 #include "fst/core/match.h"
+#include "fst/core/prefetch.h"
 #include "fst/core/sort.h"
-#include "lm/core/prefetch.h"
 
 namespace grmkit::mt {
 namespace {
@@ -153,8 +153,8 @@ class PackedSearch::Run {
 
   void add(std::int32_t& slot, const Token& token) {
     // Most records have a header, a back-off arc and one more, and so may straddle two cache lines.
-    lm::prefetch(&records_[token.state]);
-    lm::prefetch(&records_[token.state + 2]);
+    prefetch(&records_[token.state]);
+    prefetch(&records_[token.state + 2]);
     const std::int32_t index = IdTable::checked_id(tokens_.size());
     slot = index;
     queue_.push_back(index);

@@ -1,4 +1,5 @@
-// A model is far larger than the cache, so its loops ask for memory some time before they need it.
+// A large machine or model is far larger than the cache, so a loop over it asks for memory some
+// time before it needs it.
 
 #pragma once
 
@@ -6,7 +7,7 @@
 
 #include "fst/core/array.h"
 
-namespace grmkit::lm {
+namespace grmkit {
 
 inline void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
@@ -22,4 +23,4 @@ void prefetch(const Array<T>& array, std::size_t index) {
   prefetch(array.data() + index);
 }
 
-}  // namespace grmkit::lm
+}  // namespace grmkit
