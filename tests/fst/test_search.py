@@ -1,4 +1,6 @@
 import math
+import random
+from itertools import combinations
 
 import pytest
 
@@ -147,3 +149,30 @@ def test_apply_many_keeps_the_order_on_any_number_of_threads():
         for text in texts
     ]
     assert fst.apply_many(texts) == fst.apply_many(iter(texts), jobs=3) == expected
+
+
+def test_a_machine_with_more_sets_of_labels_than_the_lookahead_can_number_is_searched_right():
+    triples = list(combinations(range(33, 108), 3))
+    assert len(triples) > 2**16
+    arcs = [(0, state, 0, 0, state) for state in range(2, len(triples) + 2)]
+    arcs += [(state, 1, label) for state, each in enumerate(triples, 2) for label in each]
+    fst = machine(arcs, {1: 0})
+    fst.apply_many(["!" * 2000])
+    for label in (33, 70, 107):
+        cheapest = next(state for state, each in enumerate(triples, 2) if label in each)
+        assert fst.nbest(chr(label), 1)[0].weight == cheapest
+
+
+def test_the_lookahead_finds_every_arc_among_bytes_wider_labels_and_repeats():
+    labels = [1, 63, 64, 65, 127, 128, 191, 192, 254, 255, 256, 257, 510, 0x4E00]
+    for seed in range(30):
+        rng = random.Random(seed)
+        drawn = [(rng.choice(labels), rng.randrange(100)) for _ in range(rng.randrange(1, 30))]
+        arcs = [(0, 1, label, label, cost) for label, cost in drawn]
+        fst = machine([(0, 2, 0), *arcs], {1: 0}, token_type="utf8")
+        fst.apply_many(["a" * 2000])
+        for label in labels:
+            if costs := [cost for each, cost in drawn if each == label]:
+                assert fst.nbest(chr(label), 1)[0].weight == min(costs)
+            else:
+                assert fst.apply_many([chr(label)]) == [None]

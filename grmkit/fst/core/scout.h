@@ -66,7 +66,7 @@ class Scout {
   }
 
   void arrive(std::int32_t from, StateId target) {
-    const StateId state = lookahead_.jump(fst_, target).target;
+    const StateId state = lookahead_.jump(fst_, target).stop.state;
     std::int32_t& token = token_of_state_[state];
     if (token < first_ || token >= size() || tokens_[token].state != state) {
       token = IdTable::checked_id(tokens_.size());

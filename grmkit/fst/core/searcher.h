@@ -127,7 +127,7 @@ class Searcher {
     const Fst<S>& fst = matcher_.machine();
     const typename Pool<Scout<S>>::Lease scout(scouts_, fst, lookahead);
     return [&, useful = scout->useful_places(input)](StateId state, std::uint32_t read) {
-      return useful.find(pack(lookahead.jump(fst, state).target, read)) != IdTable::kAbsent;
+      return useful.find(pack(lookahead.jump(fst, state).stop.state, read)) != IdTable::kAbsent;
     };
   }
 

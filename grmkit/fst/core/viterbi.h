@@ -5,6 +5,8 @@
 // Of equal paths the first one found wins, with a lookahead or without. A state's arcs are taken
 // from the last, because that is how OpenFst mostly breaks ties, and grammars have come to rely on
 // it.
+//
+// The moves of many tokens are gathered before any is made, so that their waits for memory overlap.
 
 #pragma once
 
@@ -19,6 +21,7 @@
 #include "fst/core/interrupt.h"
 #include "fst/core/lookahead.h"
 #include "fst/core/match.h"
+#include "fst/core/sieve.h"
 
 namespace grmkit {
 
@@ -30,6 +33,7 @@ struct Alignment {
 
   std::vector<Label> output() const {
     std::vector<Label> written;
+    written.reserve(labels.size());
     for (const auto& [input, label] : labels) {
       if (label != kEpsilon) written.push_back(label);
     }
@@ -52,42 +56,24 @@ class Viterbi {
   Outcome run(const Matcher<M>& matcher, const Guide& guide, std::span<const Label> input,
               std::optional<Value> beam = {}) {
     const M& machine = matcher.machine();
-    // Takes an arc, if it can lead on to the labels after the first `read`.
-    const auto taker = [&](std::size_t read) {
-      return [&, viable = guide.can_read(input.subspan(read))](std::int32_t from, const Arc<S>& arc,
-                                                               Value weight) {
-        if (!viable(arc.target)) return;
-        const Jump<S> jump = guide.jump(machine, arc.target);
-        relax(from, {arc.input, arc.output, arc.target}, jump.target,
-              semiring_.times(weight, jump.weight));
-      };
-    };
     tokens_.clear();
-    matches_.clear();
+    moves_.clear();
     queue_.clear();
     first_ = 0;
     read_ = 0;
     forgotten_ = 0;
     forget_at_ = kFewTokens;
     if (machine.start() == kNoState) return Outcome::NoPath;
-    relax(kNoToken, {kEpsilon, kEpsilon, machine.start()}, machine.start(), semiring_.one());
-    for (;; ++read_) {
+    const Landing<S> start = guide.jump(machine, machine.start());
+    relax(kNoToken, {kEpsilon, kEpsilon, machine.start()}, start.stop, start.weight);
+    for (auto viable = guide.can_read(input);; ++read_) {
       const Value limit = beam ? semiring_.times(best_weight(), *beam) : semiring_.zero();
-      if (!follow_epsilons(machine, taker(read_), limit)) return Outcome::NegativeCycle;
+      if (!follow_epsilons(machine, guide, viable, limit)) return Outcome::NegativeCycle;
       if (read_ == input.size()) return choose_best(matcher, limit);
 
       if (tokens_.size() >= forget_at_) forget_dead_ends();
-      const auto take = taker(read_ + 1);
-      for (std::int32_t from = std::exchange(first_, size()); from < first_; ++from) {
-        if (semiring_.better(limit, tokens_[from].weight)) continue;
-        matcher.for_each_match(
-            tokens_[from].state, input[read_],
-            [&](const Arc<S>& arc, Value weight) { matches_.push_back({arc, weight}); });
-        while (!matches_.empty()) {
-          const auto [arc, weight] = matches_.pop_back();
-          take(from, arc, weight);
-        }
-      }
+      viable = guide.can_read(input.subspan(read_ + 1));
+      follow_label(matcher, guide, viable, limit, input[read_]);
       if (first_ == size()) return Outcome::NoPath;
     }
   }
@@ -101,7 +87,7 @@ class Viterbi {
   /// Where the last run was after all of its input.
   std::vector<StateId> last_states() const {
     std::vector<StateId> states;
-    for (const Token& token : tokens_.slice(first_, size())) states.push_back(token.state);
+    for (const Token& token : tokens_.slice(first_, size())) states.push_back(token.stop.state);
     return states;
   }
 
@@ -109,13 +95,15 @@ class Viterbi {
   template <Readable M>
   Alignment<S> best(const M& machine) const {
     std::vector<std::int32_t> line;
+    line.reserve(2 * read_);
     for (std::int32_t at = best_; at != kNoToken; at = tokens_[at].previous) line.push_back(at);
     Alignment<S> path{{}, total_};
+    path.labels.reserve(2 * line.size());
     for (const std::int32_t at : line | std::views::reverse) {
       for (Step step = tokens_[at].step;;) {
         if (step.input != kEpsilon || step.output != kEpsilon)
           path.labels.emplace_back(step.input, step.output);
-        if (step.target == tokens_[at].state) break;
+        if (step.target == tokens_[at].stop.state) break;
         const Arc<S> link = machine.arcs(step.target)[0];
         step = {link.input, link.output, link.target};
       }
@@ -133,17 +121,18 @@ class Viterbi {
     Label output;
     StateId target;
   };
-  struct Match {
-    Arc<S> arc;
+  struct Move {
+    std::int32_t from;
+    Step step;
     Value weight;
   };
   struct Token {
     Value weight;
-    StateId state;
+    Stop stop;
     std::int32_t previous;
     Step step;
-    std::int32_t epsilons : 31;  // since the last label; more than there are tokens means a cycle
-    std::uint32_t queued : 1;
+    std::int32_t epsilons;  // since the last label; more than there are tokens means a cycle
+    std::int32_t queued;    // until its first move; a bool would leave padding, which copies slowly
   };
 
   std::int32_t size() const { return static_cast<std::int32_t>(tokens_.size()); }
@@ -173,38 +162,84 @@ class Viterbi {
   }
 
   /// Returns false if it meets a negative cycle.
-  template <Readable M, class Take>
-  bool follow_epsilons(const M& machine, Take take, Value limit) {
-    for (std::size_t next = 0; next < queue_.size(); ++next) {
-      heartbeat_.beat();
-      const std::int32_t from = queue_[next];
-      tokens_[from].queued = false;
-      if (tokens_[from].epsilons > size() - first_) return false;
-      if (semiring_.better(limit, tokens_[from].weight)) continue;
-      const auto arcs = machine.arcs(tokens_[from].state);
-      for (const Arc<S>& arc :
-           matching<Side::Input>(std::span(arcs), kEpsilon) | std::views::reverse) {
-        take(from, arc, semiring_.load(arc.weight));
+  template <Readable M, class Guide>
+  bool follow_epsilons(const M& machine, const Guide& guide, typename Guide::Test viable,
+                       Value limit) {
+    while (!queue_.items().empty()) {
+      heartbeat_.beat(queue_.items().size());
+      for (const std::int32_t from : queue_.items()) {
+        Token& token = tokens_[from];
+        if (token.epsilons > size() - first_) return false;
+        if (semiring_.better(limit, token.weight)) {
+          token.queued = false;
+          continue;
+        }
+        const auto arcs = guide.epsilons_first(machine, token.stop);
+        for (const Arc<S>& arc : std::span(arcs).first(token.stop.epsilons) | std::views::reverse) {
+          moves_.keep_if(viable(arc.target), move_by(from, arc, semiring_.load(arc.weight)));
+        }
       }
+      queue_.clear();
+      for (const Move& move : moves_.items()) make(machine, guide, move);
+      moves_.clear();
     }
-    queue_.clear();
     return true;
   }
 
-  void relax(std::int32_t from, Step step, StateId state, Value added) {
+  /// Moves are made from the last, so the first token comes first, and of its arcs the last.
+  template <Readable M, class Guide>
+  void follow_label(const Matcher<M>& matcher, const Guide& guide, typename Guide::Test viable,
+                    Value limit, Label label) {
+    readers_.clear();
+    for (std::int32_t from = size(); from-- > first_;) {
+      const Token& token = tokens_[from];
+      if (semiring_.better(limit, token.weight)) continue;
+      readers_.keep_if(guide.may_read(token.stop, label), from);
+    }
+    for (const std::int32_t from : readers_.items()) {
+      guide.for_each_match(matcher, tokens_[from].stop, label,
+                           [&](const Arc<S>& arc, Value weight) {
+                             moves_.keep_if(viable(arc.target), move_by(from, arc, weight));
+                           });
+    }
+    first_ = size();
+    for (const Move& move : moves_.items() | std::views::reverse)
+      make(matcher.machine(), guide, move);
+    moves_.clear();
+  }
+
+  static Move move_by(std::int32_t from, const Arc<S>& arc, Value weight) {
+    return {from, {arc.input, arc.output, arc.target}, weight};
+  }
+
+  template <Readable M, class Guide>
+  void make(const M& machine, const Guide& guide, const Move& move) {
+    tokens_[move.from].queued = false;
+    const Landing<S>& landing = guide.jump(machine, move.step.target);
+    relax(move.from, move.step, landing.stop, semiring_.times(move.weight, landing.weight));
+  }
+
+  void relax(std::int32_t from, const Step& step, const Stop& stop, Value added) {
     if (added == semiring_.zero()) return;
     const Value weight = from == kNoToken ? added : semiring_.times(tokens_[from].weight, added);
     const std::int32_t epsilons = from < first_ ? 0 : tokens_[from].epsilons + 1;
     // An entry counts only if its token agrees with it, so the array never needs clearing.
-    std::int32_t& index = token_of_state_.at_or_grow(state, kNoToken);
-    if (index < first_ || index >= size() || tokens_[index].state != state) {
+    std::int32_t& index = token_of_state_.at_or_grow(stop.state, kNoToken);
+    if (index < first_ || index >= size() || tokens_[index].stop.state != stop.state) {
       index = IdTable::checked_id(tokens_.size());
-      tokens_.push_back({weight, state, from, step, epsilons, true});
-      queue_.push_back(index);
-    } else if (Token& token = tokens_[index]; semiring_.improves(weight, token.weight, added)) {
-      if (!token.queued) queue_.push_back(index);
-      token = {weight, state, from, step, epsilons, true};
+      tokens_.push_back({});
+      tokens_.back().stop = stop;
+    } else if (!semiring_.improves(weight, tokens_[index].weight, added)) {
+      return;
     }
+    Token& token = tokens_[index];
+    if (!token.queued) queue_.keep_if(stop.epsilons != 0, index);
+    // Field by field: GCC would build a whole token on the stack, and stall in reading it back.
+    token.weight = weight;
+    token.previous = from;
+    token.step = step;
+    token.epsilons = epsilons;
+    token.queued = true;
   }
 
   Value best_weight() const {
@@ -222,7 +257,7 @@ class Viterbi {
     for (std::int32_t token = first_; token < size(); ++token) {
       if (semiring_.better(limit, tokens_[token].weight)) continue;
       const Value total =
-          semiring_.times(tokens_[token].weight, matcher.final(tokens_[token].state));
+          semiring_.times(tokens_[token].weight, matcher.final(tokens_[token].stop.state));
       if (!semiring_.better(total, total_)) continue;
       best_ = token;
       total_ = total;
@@ -233,8 +268,9 @@ class Viterbi {
   S semiring_;
   Array<Token> tokens_;
   Array<std::int32_t> token_of_state_;
-  Array<std::int32_t> queue_;
-  Array<Match> matches_;
+  Sieve<std::int32_t> queue_;
+  Sieve<std::int32_t> readers_;
+  Sieve<Move> moves_;
   std::int32_t first_ = 0;  // the first token of the current position
   std::size_t read_ = 0;
   std::size_t forgotten_ = 0;
