@@ -6,7 +6,7 @@ import grmkit as gk
 from tests.oracle import machine
 
 
-@pytest.mark.parametrize("count", [2, 20, 21, 500])
+@pytest.mark.parametrize("count", [2, 3, 4, 5, 8, 9, 23, 40, 41, 500])
 @pytest.mark.parametrize("highest", [3, 127, 128, 20_000, 2**31 - 1])
 @pytest.mark.parametrize("side", ["input", "output"])
 def test_arcs_are_sorted_and_equals_keep_their_order(count, highest, side):

@@ -3,13 +3,12 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <cstdint>
-#include <numeric>
+#include <cstddef>
 #include <span>
 
 #include "fst/core/compiled_once.h"
 #include "fst/core/fst.h"
+#include "fst/core/label_sort.h"
 #include "fst/core/parallel.h"
 #include "fst/core/properties.h"
 
@@ -31,29 +30,6 @@ void sort_by(std::span<Arc<S>> arcs, Key key) {
     std::size_t place = next;
     for (; place > 0 && before(arc, arcs[place - 1]); --place) arcs[place] = arcs[place - 1];
     arcs[place] = arc;
-  }
-}
-
-/// As `sort_by`. Many arcs are sorted by one digit of their labels after another, the lowest first.
-template <Semiring S>
-void sort_by_label(std::span<Arc<S>> arcs, Side side) {
-  constexpr int kDigitBits = 7;
-  const auto label = [field = side == Side::Input ? &Arc<S>::input : &Arc<S>::output](
-                         const Arc<S>& arc) { return static_cast<std::uint32_t>(arc.*field); };
-  if (arcs.size() <= kFewArcs) return sort_by<S>(arcs, label);
-  if (std::ranges::is_sorted(arcs, {}, label)) return;
-  const std::uint64_t highest = label(std::ranges::max(arcs, {}, label));
-  Array<Arc<S>> unsorted;
-  for (int shift = 0; highest >> shift != 0; shift += kDigitBits) {
-    std::array<ArcIndex, 1 << kDigitBits> places{};
-    const auto place_of = [&](const Arc<S>& arc) -> ArcIndex& {
-      return places[(label(arc) >> shift) % places.size()];
-    };
-    unsorted.clear();
-    unsorted.append(arcs);
-    for (const Arc<S>& arc : unsorted) ++place_of(arc);
-    std::exclusive_scan(places.begin(), places.end(), places.begin(), ArcIndex{0});
-    for (const Arc<S>& arc : unsorted) arcs[place_of(arc)++] = arc;
   }
 }
 
