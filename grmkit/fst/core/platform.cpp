@@ -1,9 +1,9 @@
 #include "fst/core/platform.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <cstdlib>
-#include <fstream>
 #include <thread>
 
 #ifdef _WIN32
@@ -15,10 +15,18 @@
 #include <unistd.h>
 #endif
 
+// AddressSanitizer watches only what comes from malloc. GCC and Clang announce it differently.
+#ifdef __SANITIZE_ADDRESS__
+#define GRMKIT_MALLOC_ONLY
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define GRMKIT_MALLOC_ONLY
+#endif
+#endif
+
 namespace grmkit::platform {
 
-// AddressSanitizer watches only what comes from malloc.
-#if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
+#if defined(__linux__) && !defined(GRMKIT_MALLOC_ONLY)
 
 namespace {
 
@@ -70,13 +78,7 @@ std::size_t total_memory() {
   GlobalMemoryStatusEx(&status);
   return status.ullTotalPhys;
 #else
-  auto total = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGE_SIZE));
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    std::size_t limit = 0;
-    if (std::ifstream(path) >> limit) total = std::min(total, limit);
-  }
-  return total;
+  return static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGE_SIZE));
 #endif
 }
 
@@ -87,5 +89,19 @@ std::size_t usable_cores() {
 #endif
   return std::max(1U, std::thread::hardware_concurrency());
 }
+
+namespace {
+std::atomic<bool> allows_vectors = true;
+}  // namespace
+
+bool uses_avx2() {
+#ifdef GRMKIT_AVX2
+  return allows_vectors && __builtin_cpu_supports("avx2");
+#else
+  return false;
+#endif
+}
+
+void allow_vector_instructions(bool allowed) { allows_vectors = allowed; }
 
 }  // namespace grmkit::platform

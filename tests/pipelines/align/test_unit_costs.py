@@ -3,8 +3,24 @@ import random
 import pytest
 
 import grmkit as gk
+from grmkit import _core
 from tests.oracle import levenshtein, strings
 from tests.pipelines.align.oracle import mutated
+
+
+@pytest.fixture
+def portable():
+    """Calls a function without vector instructions."""
+
+    def call(function, *arguments):
+        _core.allow_vector_instructions(False)
+        try:
+            assert not _core.uses_avx2()
+            return function(*arguments)
+        finally:
+            _core.allow_vector_instructions(True)
+
+    return call
 
 
 def assert_spells(alignment, a, b):
@@ -55,11 +71,12 @@ def test_a_long_text_against_a_short_one():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_texts_of_several_blocks(seed):
+def test_texts_of_several_blocks(seed, portable):
     rng = random.Random(seed)
     a = "".join(rng.choices("abc", k=rng.choice([63, 64, 65, 128, 300])))
     b = mutated(a, rng, rng.choice([0.05, 0.5]), "abc")
-    assert_best(gk.align(a, b), a, b)
+    assert_best(portable(gk.align, a, b), a, b)
+    assert gk.align(a, b) == portable(gk.align, a, b)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -76,6 +93,17 @@ def test_long_texts_against_rapidfuzz(seed):
         alignment = gk.align(first, second)
         assert_spells(alignment, first, second)
         assert alignment.cost == peer.Levenshtein.distance(first, second)
+
+
+@pytest.mark.skipif(not _core.uses_avx2(), reason="there is only the portable way here")
+@pytest.mark.parametrize("seed", range(100))
+def test_vector_instructions_give_the_same_alignment(seed, portable):
+    rng = random.Random(seed)
+    letters = rng.choice(["ab", "acgt", [*map(chr, range(0x4E00, 0x5000))]])
+    a = "".join(rng.choices(letters, k=rng.randrange(rng.choice([200, 3000]))))
+    b = mutated(a, rng, rng.choice([0.01, 0.1, 1]), letters)[rng.choice([0, 0, 150]) :]
+    for first, second in [(a, b), (b, a)]:
+        assert gk.align(first, second) == portable(gk.align, first, second)
 
 
 def test_texts_that_are_too_long_and_too_different_are_a_budget_error():

@@ -6,6 +6,7 @@
 #include "fst/core/bindings/machine.h"
 #include "fst/core/interrupt.h"
 #include "fst/core/memory.h"
+#include "fst/core/platform.h"
 #include "fst/core/quota.h"
 #include "fst/core/stop_signal.h"
 
@@ -100,6 +101,8 @@ void bind_limits(nb::module_& module) {
   module.def("memory_limit", memory::limit);
   module.def("set_memory_limit", memory::set_limit, "size"_a);
   module.def("memory_quota", memory::quota, "root"_a);
+  module.def("uses_avx2", platform::uses_avx2);
+  module.def("allow_vector_instructions", platform::allow_vector_instructions, "allowed"_a);
   nb::class_<StopSignal>(module, "StopSignal")
       .def(nb::init<>())
       .def("stop", [](StopSignal& self) { self.is_stopped = true; })

@@ -10,6 +10,7 @@
 #include "fst/core/graph.h"
 #include "fst/core/interrupt.h"
 #include "fst/core/match.h"
+#include "fst/core/prefetch.h"
 #include "fst/core/strings.h"
 
 namespace grmkit::edits {
@@ -56,8 +57,44 @@ struct Entry {
 
   // Of equals the newest goes first, which follows one path to its end before it tries another.
   bool operator<(const Entry& other) const {
-    return bound != other.bound ? bound > other.bound : step < other.step;
+    if (bound != other.bound) return bound > other.bound;
+    return step != other.step ? step < other.step : task > other.task;
   }
+};
+
+/// Most entries are dearer than the one being served, and the search ends before their turn. So
+/// they join the heap only when one of them is due.
+class Queue {
+ public:
+  bool empty() const { return heap_.empty() && waiting_.empty(); }
+
+  void push(Entry entry) {
+    if (entry.bound <= served_) return push_on_heap(entry);
+    waiting_.push_back(entry);
+    least_waiting_ = std::min(least_waiting_, entry.bound);
+  }
+
+  Entry pop() {
+    if (heap_.empty() || least_waiting_ <= heap_[0].bound) {
+      for (const Entry& entry : waiting_) push_on_heap(entry);
+      waiting_.clear();
+      least_waiting_ = HUGE_VAL;
+    }
+    std::pop_heap(heap_.begin(), heap_.end());
+    served_ = heap_.back().bound;
+    return heap_.pop_back();
+  }
+
+ private:
+  void push_on_heap(Entry entry) {
+    heap_.push_back(entry);
+    std::push_heap(heap_.begin(), heap_.end());
+  }
+
+  Array<Entry> heap_;
+  Array<Entry> waiting_;
+  double served_ = -HUGE_VAL;
+  double least_waiting_ = HUGE_VAL;
 };
 
 class Search {
@@ -79,8 +116,7 @@ class Search {
     std::vector<Neighbour> found;
     if (model_.start() != kNoState) offer({{0, model_.start()}, 0});
     while (!queue_.empty() && std::ssize(found) < n_) {
-      std::pop_heap(queue_.begin(), queue_.end());
-      const Entry entry = queue_.pop_back();
+      const Entry entry = queue_.pop();
       heartbeat_.beat();
       if (entry.task != Task::Enter) {
         take_unlisted(entry);
@@ -132,10 +168,16 @@ class Search {
            std::max(std::abs(nearest - even) * each, loss(place.read, place.state));
   }
 
+  void prefetch_outlook(StateId state) const {
+    if (outlook_.least_weight.empty()) return;
+    prefetch(&outlook_.least_weight[state]);
+    prefetch(&outlook_.fewest_tokens[state]);
+    prefetch(&outlook_.most_tokens[state]);
+    prefetch(&outlook_.tokens_ahead[state]);
+  }
+
   void enqueue(Entry entry) {
-    if (!(entry.bound < HUGE_VAL)) return;
-    queue_.push_back(entry);
-    std::push_heap(queue_.begin(), queue_.end());
+    if (entry.bound < HUGE_VAL) queue_.push(entry);
   }
 
   void offer(const Step& step) {
@@ -215,6 +257,7 @@ class Search {
     const double cost = price(reads ? table_.substitution() : table_.insertion());
     const PinnedArcs<Scalar> arcs = model_.arcs(place.state);
     heartbeat_.beat(arcs.size());
+    for (const Arc<Scalar>& arc : arcs) prefetch_outlook(arc.target);
     for (const Arc<Scalar>& arc : arcs | std::views::reverse) {
       if (arc.input == kEpsilon || arc.input == token || edits.pair(arc.input) != nullptr) continue;
       follow(entry.step, arc, reads ? 1 : 0, cost);
@@ -263,7 +306,7 @@ class Search {
   Array<TokenSet> unread_;     // by place in the text
   std::size_t lazy_arcs_ = 0;  // that the model may have had to work out
   Array<Step> steps_;
-  Array<Entry> queue_;
+  Queue queue_;
   Interner<Place> places_;
   Array<std::int32_t> entries_;  // by place
   Strings strings_;

@@ -1,7 +1,7 @@
-// Levenshtein's table, 64 cells at a time (Myers 1999), in a band of diagonals (Ukkonen 1985). A
-// column is kept as the differences between its cells, which also show the way back (Hyyrö 2004).
+// Levenshtein's table in a band of diagonals (Ukkonen 1985), and the way back through it.
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <limits>
@@ -9,25 +9,12 @@
 #include "fst/core/graph.h"
 #include "fst/core/interrupt.h"
 #include "pipelines/core/edits/align.h"
+#include "pipelines/core/edits/bit_columns.h"
 
 namespace grmkit::edits {
 namespace {
 
-using Bits = std::uint64_t;
-constexpr std::int64_t kHeight = 64;
 constexpr std::int64_t kMostBlocks = 8'000'000'000;
-
-/// Which cells are one more than the cell above, and which are one less.
-struct Block {
-  Bits more = ~Bits{0};
-  Bits less = 0;
-};
-
-/// Where a token stands in one block of the source.
-struct Places {
-  std::int32_t block;
-  Bits bits;
-};
 
 class UnitAligner {
  public:
@@ -37,7 +24,7 @@ class UnitAligner {
         target_(target),
         rows_(std::ssize(source)),
         columns_(std::ssize(target)),
-        stride_(std::max<std::int64_t>(256, std::llround(std::sqrt(columns_)))) {
+        stride_(kLanes * std::max<std::int64_t>(64, std::llround(std::sqrt(columns_) / kLanes))) {
     index_source();
   }
 
@@ -79,91 +66,96 @@ class UnitAligner {
     }
   }
 
-  /// The band's blocks in a column are from `top` up to `bottom`.
+  /// The band's blocks are from `top` up to `bottom`, in the `kLanes` columns after `column`.
   std::int64_t top(std::int64_t column) const {
     const std::int64_t row = column + std::min<std::int64_t>(0, rows_ - columns_) - margin_;
-    return std::max<std::int64_t>(row - 1, 0) / kHeight;
+    return std::max<std::int64_t>(row, 0) / kHeight;
   }
   std::int64_t bottom(std::int64_t column) const {
-    return blocks_for(
-        std::min(rows_, column + std::max<std::int64_t>(0, rows_ - columns_) + margin_));
+    const std::int64_t row = column + std::max<std::int64_t>(0, rows_ - columns_) + margin_;
+    return blocks_for(std::min(rows_, row + kLanes));
   }
   static std::int64_t blocks_for(std::int64_t rows) { return (rows + kHeight - 1) / kHeight; }
 
-  /// Moves `column_` on to `column`, down to the block `end`. Returns how its last cell changes.
-  std::int64_t advance(std::int64_t column, std::int64_t end) {
+  /// Moves `column_` through the `kLanes` columns after `column`, down to the block `end`.
+  void advance_from(std::int64_t column, std::int64_t end, Front* fronts) {
     const std::int64_t first = top(column);
-    ArcIndex& cursor = cursors_[target_tokens_[column - 1]];
-    while (places_[cursor - 1].block >= first) --cursor;
-    while (places_[cursor].block < first) ++cursor;
-    const Places* places = &places_[cursor];
-    Block* const blocks = column_.data();
-    Bits grew = 1;  // from the left, just above the block
-    Bits fell = 0;
-    for (std::int64_t at = first; at < end; ++at) {
-      const auto is_here = static_cast<Bits>(places->block == at);
-      const Bits equal = (places->bits & -is_here) | fell;
-      places += is_here;
-      const auto [more, less] = blocks[at];
-      const Bits as_diagonal = (((equal & more) + more) ^ more) | equal | less;
-      const Bits grows = less | ~(as_diagonal | more);
-      const Bits falls = more & as_diagonal;
-      const Bits grows_above = (grows << 1) | std::exchange(grew, grows >> (kHeight - 1));
-      const Bits falls_above = (falls << 1) | std::exchange(fell, falls >> (kHeight - 1));
-      blocks[at] = {falls_above | ~(as_diagonal | grows_above), grows_above & as_diagonal};
+    const std::int64_t count = std::min(kLanes, columns_ - column);
+    std::array<const Places*, kLanes> tokens{};
+    for (std::int64_t lane = 0; lane < count; ++lane) {
+      ArcIndex& cursor = cursors_[target_tokens_[column + lane]];
+      while (places_[cursor - 1].block >= first) --cursor;
+      while (places_[cursor].block < first) ++cursor;
+      tokens[lane] = &places_[cursor];
     }
-    heartbeat_.beat(end - first);
-    return static_cast<std::int64_t>(grew) - static_cast<std::int64_t>(fell);
-  }
-
-  void save(Lists<Block>& saved, std::int64_t column, std::int64_t end) const {
-    saved.items.append(column_.slice(top(column), end));
-    saved.end_list();
+    advance(column_.slice(first, end), first, std::span(tokens).first(count), fronts);
+    heartbeat_.beat(count * (end - first));
   }
 
   std::int64_t forward() {
     spend(budget_, columns_ * (bottom(columns_ / 2) - top(columns_ / 2)));
     column_.assign(blocks_for(rows_), {});
     checkpoints_.clear();
-    std::int64_t cost = blocks_for(rows_) * kHeight;
-    for (std::int64_t column = 0; column < columns_; ++column) {
-      if (column % stride_ == 0) save(checkpoints_, column, bottom(column));
-      cost += advance(column + 1, bottom(column + 1));
+    for (std::int64_t column = 0; column < columns_; column += kLanes) {
+      if (column % stride_ == 0) {
+        checkpoints_.items.append(column_.slice(top(column), bottom(column)));
+        checkpoints_.end_list();
+      }
+      advance_from(column, bottom(column), nullptr);
     }
-    const Bits beyond = rows_ % kHeight == 0 ? 0 : ~Bits{0} << (rows_ % kHeight);
-    return cost - std::popcount(column_.back().more & beyond) +
-           std::popcount(column_.back().less & beyond);
+    // The cells above the band grow by one in each column, and keep their last differences.
+    std::int64_t cost = columns_;
+    for (std::int64_t row = 0; row < rows_; row += kHeight) {
+      const Bits real = ~Bits{0} >> std::max<std::int64_t>(0, row + kHeight - rows_);
+      const auto [more, less] = column_[row / kHeight];
+      cost += std::popcount(more & real) - std::popcount(less & real);
+    }
+    return cost;
   }
 
   /// Works out the columns from the checkpoint at `first` to `last`, as far down as `row`.
   void replay(std::int64_t first, std::int64_t last, std::int64_t row) {
     std::ranges::fill(column_.slice(bottom(first), bottom(last)), Block());
-    std::ranges::copy(checkpoints_[static_cast<std::int32_t>(first / stride_)],
-                      &column_[top(first)]);
-    replayed_.clear();
-    for (std::int64_t column = first; column <= last; ++column) {
+    std::ranges::copy(checkpoint(first), &column_[top(first)]);
+    replayed_from_ = first;
+    replayed_ends_.assign(1, 0);
+    for (std::int64_t column = first; column < last; column += kLanes) {
       const std::int64_t end = std::min(bottom(column), blocks_for(row));
-      if (column > first) advance(column, end);
-      save(replayed_, column, end);
+      const std::int64_t used = replayed_ends_.back();
+      replayed_ends_.push_back(used + end - top(column) + kLanes - 1);
+      replayed_.at_or_grow(replayed_ends_.back(), {});
+      advance_from(column, end, &replayed_[used]);
     }
+  }
+
+  std::span<const Block> checkpoint(std::int64_t column) const {
+    return checkpoints_[static_cast<std::int32_t>(column / stride_)];
+  }
+
+  /// The block with `row` in a column that was just replayed, or is the checkpoint before those.
+  Block block_at(std::int64_t row, std::int64_t column) const {
+    const std::int64_t block = (row - 1) / kHeight;
+    if (column == replayed_from_) {
+      return block < bottom(column) ? checkpoint(column)[block - top(column)] : Block();
+    }
+    const std::int64_t lane = (column - 1) % kLanes;
+    const std::int64_t before = column - 1 - lane;
+    if (block >= bottom(before)) return {};
+    const std::int64_t first = replayed_ends_[(before - replayed_from_) / kLanes];
+    const Front& front = replayed_[first + block - top(before) + lane];
+    return {front.more[lane], front.less[lane]};
   }
 
   void backward(Array<Change>& changes) {
     auto row = static_cast<std::int32_t>(rows_);
     auto column = static_cast<std::int32_t>(columns_);
     while (row > 0 && column > 0) {
-      const std::int64_t first = (column - 1) / stride_ * stride_;
-      replay(first, column, row);
-      const auto block_in = [&](std::int64_t its_column) {
-        const auto blocks = replayed_[static_cast<std::int32_t>(its_column - first)];
-        const std::int64_t at = ((row - 1) / kHeight) - top(its_column);
-        return at < std::ssize(blocks) ? blocks[at] : Block();
-      };
-      while (row > 0 && column > first) {
+      replay((column - 1) / stride_ * stride_, column, row);
+      while (row > 0 && column > replayed_from_) {
         const Bits cell = Bits{1} << ((row - 1) % kHeight);
-        if ((block_in(column).more & cell) != 0) {
+        if ((block_at(row, column).more & cell) != 0) {
           changes.push_back({--row, column, 1, 0});
-        } else if ((block_in(column - 1).less & cell) != 0) {
+        } else if ((block_at(row, column - 1).less & cell) != 0) {
           changes.push_back({row, --column, 0, 1});
         } else if (source_[--row] != target_[--column]) {
           changes.push_back({row, column, 1, 1});
@@ -186,7 +178,9 @@ class UnitAligner {
   Array<std::int32_t> target_tokens_;
   Array<Block> column_;
   Lists<Block> checkpoints_;
-  Lists<Block> replayed_;
+  std::int64_t replayed_from_ = 0;
+  Array<Front> replayed_;
+  Array<std::int64_t> replayed_ends_;  // of the fronts of each `kLanes` columns
   Heartbeat heartbeat_;
 };
 
