@@ -76,6 +76,8 @@ class _Reader:
             if re.match(magic, head):
                 raise FormatError(f"not an ARPA file: it is {what}", place=self._file, hint=hint)
         if not self._lines.find(_DATA):
+            if b"\0" in head:  # which may be UTF-16
+                files.decode_utf8(head, self._lines.name, 1)
             problem = "it has no line `\\data\\`" if head else "it is empty"
             raise FormatError(f"not an ARPA file: {problem}", place=self._file)
 
@@ -149,15 +151,15 @@ class _Reader:
 
     def _decode_words(self) -> list[str]:
         data = self._entries.spellings()
+        if (at := data.find(0)) >= 0:
+            line = self._entries.line_of(data.count(b"\n", 0, at))
+            raise FormatError("a word holds a NUL byte", place=self._file._replace(line=line))
         try:
-            if (at := data.find(0)) < 0:
-                return data.decode().split("\n")[:-1]
-            problem, hint = "a word holds a NUL byte", None
-        except UnicodeDecodeError as error:
-            at = error.start
-            problem, hint = f"byte 0x{data[at]:02X} is not valid UTF-8", "save the file as UTF-8"
-        line = self._entries.line_of(data.count(b"\n", 0, at))
-        raise FormatError(problem, place=self._file._replace(line=line), hint=hint)
+            return files.decode_utf8(data, self._lines.name, 0).split("\n")[:-1]
+        except FormatError as error:
+            word = error.place.line if error.place else None
+            error.place = self._file._replace(line=self._entries.line_of(word or 0))
+            raise
 
     def _drop_repeats(self, order: int) -> None:
         count, words = self._entries.end_order()

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+ARPA = "\\data\\\nngram 1=3\n\n\\1-grams:\n-99\t<s>\n-0.3\tcafé\n-0.3\t</s>\n\n\\end\\\n"
 SLF = "VERSION=1.0\nN=2 L=1\nI=0\nI=1\nJ=0 S=0 E=1 W=café\n"
 READERS = {
     "m.grm": ('export m = "café";\n', "apply {} café"),
@@ -16,6 +17,7 @@ READERS = {
         "apply {} café",
     ),
     "m.att": ("0 1 café thé\n1\n", "apply {} café"),
+    "m.arpa": (ARPA, "lm convert {} - --format arpa"),
     "m.slf": (SLF, "asr lattice nbest {}"),
     "m.ark": ("utt\n0 1 café 1,2,\n1 0,0,\n\n", "asr lattice nbest {}"),
     "symbols": ("<eps> 0\ncafé 1\n", "print plain.att --isymbols {} --osymbols {}"),

@@ -1,11 +1,11 @@
 #include "lm/core/arpa_entries.h"
 
 #include <array>
-#include <charconv>
 #include <limits>
 #include <optional>
-#include <system_error>
 #include <utility>
+
+#include "fst/core/formats/numbers.h"
 
 namespace grmkit::lm {
 namespace {
@@ -33,14 +33,10 @@ std::optional<double> parse_short_decimal(std::string_view text) {
 float parse_number(std::string_view found, Expected expected, std::size_t line) {
   if (const auto number = parse_short_decimal(found)) return static_cast<float>(*number);
   constexpr float kLargest = std::numeric_limits<float>::max();
-  const std::string_view text =
-      found.substr(found.starts_with('+') && !found.starts_with("+-") ? 1 : 0);
-  double number = 0;
-  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (fault != std::errc() || end != text.data() + text.size() || !(number <= kLargest)) {
-    throw EntryFault(expected, found, line);
-  }
-  return number < -kLargest ? -std::numeric_limits<float>::infinity() : static_cast<float>(number);
+  const std::optional<double> number = formats::parse_number<double>(found);
+  if (!number || *number > kLargest) throw EntryFault(expected, found, line);
+  if (*number < -kLargest) return -std::numeric_limits<float>::infinity();
+  return static_cast<float>(*number);
 }
 
 /// Whether `words` sort after the last row. There is no branch on them: none could be predicted.

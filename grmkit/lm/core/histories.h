@@ -10,36 +10,50 @@
 #include "fst/core/array.h"
 #include "fst/core/fst.h"
 #include "fst/core/interrupt.h"
+#include "fst/core/parallel.h"
 #include "lm/core/model.h"
+#include "lm/core/trie_search.h"
 
 namespace grmkit::lm {
 
+/// Finds the suffixes of the nodes from `first` up to `last`, given those of all shorter nodes.
+inline void find_suffixes(const Trie& trie, Node first, Node last, Array<Node>& suffixes) {
+  Array<Node> tried;  // the suffix of its parent, which each node hopes to extend
+  const Node* next_parent = std::ranges::upper_bound(trie.first_children, first);
+  for (Node node = first; node < last; ++node) {
+    while (*next_parent <= node) ++next_parent;
+    tried.push_back(suffixes[node] = suffixes[next_parent - trie.first_children.data() - 1]);
+  }
+  for (Node node = first, end = 0; node < last; node = end) {
+    end = node + std::min<Node>(kSearchesAtOnce, last - node);
+    descend_at_once(trie, suffixes.slice(node, end), trie.last_words.slice(node, end));
+  }
+  // Only pruning leaves a suffix out. The root has every word, so this ends.
+  for (Node node = first; node < last; ++node) {
+    for (Node history = tried[node - first]; suffixes[node] == kNoNode;) {
+      history = suffixes[history];
+      suffixes[node] = child(trie, history, trie.last_words[node]);
+    }
+  }
+}
+
+/// Calls `work(first, last)` for ranges of the nodes of one order, perhaps on several threads.
+template <class Work>
+void for_each_range_of_order(const Trie& trie, std::size_t order, Work work) {
+  constexpr std::size_t kStepsForNode = 4;
+  const Node base = trie.order_ends[order - 1];
+  for_each_range(trie.order_ends[order] - base, kStepsForNode,
+                 [&](std::size_t first, std::size_t last) {
+                   work(static_cast<Node>(base + first), static_cast<Node>(base + last));
+                 });
+}
+
 /// Each node's longest proper suffix that is a node too, as in Aho and Corasick's automaton.
 inline Array<Node> longest_suffixes(const Trie& trie) {
-  constexpr Node kBatch = 4096;
   Array<Node> suffixes(trie.size(), kRoot);
-  Array<Node> tried;  // the suffix of the parent that each node of the batch hopes to extend
-  Heartbeat heartbeat;
-  Node parent = kRoot;
   for (std::size_t order = 2; order <= trie.order(); ++order) {
-    const Node end = trie.order_ends[order];
-    for (Node first = trie.order_ends[order - 1], last = 0; first < end; first = last) {
-      last = first + std::min(kBatch, end - first);
-      heartbeat.beat(last - first);
-      tried.clear();
-      for (Node node = first; node < last; ++node) {
-        while (trie.first_children[parent + 1] <= node) ++parent;
-        tried.push_back(suffixes[node] = suffixes[parent]);
-      }
-      trie.descend(suffixes.slice(first, last), trie.last_words.slice(first, last));
-      // Only pruning leaves a suffix out. The root has every word, so this ends.
-      for (Node node = first; node < last; ++node) {
-        for (Node history = tried[node - first]; suffixes[node] == kNoNode;) {
-          suffixes[node] = history = suffixes[history];
-          trie.descend(suffixes.slice(node, node + 1), trie.last_words.slice(node, node + 1));
-        }
-      }
-    }
+    for_each_range_of_order(
+        trie, order, [&](Node first, Node last) { find_suffixes(trie, first, last, suffixes); });
   }
   return suffixes;
 }
@@ -59,12 +73,17 @@ class Histories {
   Histories(const Trie& trie, WordId end, Array<Node> suffixes)
       : trie_(trie), end_(end), shorter_(std::move(suffixes)), states_(trie.num_histories()) {
     Heartbeat heartbeat;
-    // A suffix has a lower number than its node, so its state is known in time.
-    for (Node node = kRoot; node < shorter_.size(); ++node) {
-      heartbeat.beat();
-      shorter_[node] = states_[shorter_[node]];
-      if (node >= states_.size()) continue;
-      states_[node] = is_state(node) ? IdTable::checked_id(num_states_++) : shorter_state(node);
+    if (is_state(kRoot)) ++num_states_;
+    // A suffix is shorter than its node, so its state is known in time.
+    for (std::size_t order = 1; order <= trie.order(); ++order) {
+      for_each_range_of_order(trie, order, [&](Node node, Node last) {
+        for (; node < last; ++node) shorter_[node] = states_[shorter_[node]];
+      });
+      if (order == trie.order()) break;
+      for (Node node = trie.order_ends[order - 1]; node < trie.order_ends[order]; ++node) {
+        heartbeat.beat();
+        states_[node] = is_state(node) ? IdTable::checked_id(num_states_++) : shorter_state(node);
+      }
     }
   }
 

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "fst/core/fresh_pages.h"
 #include "fst/core/id_table.h"
 #include "fst/core/interrupt.h"
 #include "fst/core/sort.h"
@@ -40,6 +41,7 @@ class MachineWriter {
 
   Fst<Scalar> write() && {
     writer_.reserve(histories_.num_states(), histories_.num_states() + trie_.size());
+    reserve_on_threads(writer_.arcs(), trie_.size());
     for (Node history = kRoot; history < trie_.num_histories(); ++history) {
       if (histories_.is_state(history)) write_history(history, true);
     }

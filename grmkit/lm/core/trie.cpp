@@ -1,10 +1,13 @@
 #include "lm/core/trie.h"
 
 #include <algorithm>
+#include <atomic>
+#include <optional>
 #include <utility>
 
 #include "fst/core/error.h"
 #include "fst/core/interrupt.h"
+#include "fst/core/parallel.h"
 #include "lm/core/trie_search.h"
 
 namespace grmkit::lm {
@@ -41,22 +44,47 @@ NgramList add_prefixes(const NgramList& longer, NgramList& shorter, WordId vocab
   return missing;
 }
 
+/// For each of `prefixes`, the row of `ngrams` after its last child. Nothing if one has no prefix.
+std::optional<Array<Node>> ends_of_children(const NgramList& prefixes, const NgramList& ngrams) {
+  Array<Node> ends(prefixes.size());
+  std::atomic<std::size_t> children = 0;
+  const std::size_t steps = 1 + (ngrams.size() / (1 + prefixes.size()));
+  for_each_range(prefixes.size(), steps, [&](std::size_t prefix, std::size_t last) {
+    const auto rows = std::views::iota(std::size_t{0}, ngrams.size());
+    const auto is_before = [&](std::size_t row) {
+      return std::ranges::lexicographical_compare(ngrams.words(row), prefixes.words(prefix));
+    };
+    const std::size_t first_row = std::ranges::partition_point(rows, is_before) - rows.begin();
+    std::size_t row = first_row;
+    for (; prefix < last; ++prefix) {
+      while (row < ngrams.size() && starts_with(ngrams.words(row), prefixes.words(prefix))) ++row;
+      ends[prefix] = static_cast<Node>(row);
+    }
+    children += row - first_row;
+  });
+  if (children != ngrams.size()) return std::nullopt;
+  return ends;
+}
+
 /// Appends the nodes of `ngrams`, whose prefixes are the last nodes so far.
-void append_order(Trie& trie, const NgramList& prefixes, const NgramList& ngrams, bool is_highest) {
-  if (trie.last_words.size() + ngrams.size() >= kNoNode) {
+void append_order(Trie& trie, const Array<Node>& ends, const NgramList& ngrams, bool is_highest) {
+  const std::size_t base = trie.last_words.size();
+  if (base + ngrams.size() >= kNoNode) {
     throw Error(ErrorKind::BudgetExceeded, "a model cannot have 2^32 n-grams or more");
   }
-  Heartbeat heartbeat;
-  for (std::size_t prefix = 0, row = 0; prefix < prefixes.size(); ++prefix) {
-    for (; row < ngrams.size() && starts_with(ngrams.words(row), prefixes.words(prefix)); ++row) {
-      heartbeat.beat();
-      trie.last_words.push_back(ngrams.words(row).back());
-      trie.log10s.push_back(ngrams.log10(row));
-      if (!is_highest) trie.backoffs.push_back(ngrams.backoff(row));
+  const auto size = static_cast<Node>(base + ngrams.size());
+  for (const Node end : ends) trie.first_children.push_back(static_cast<Node>(base + end));
+  trie.order_ends.push_back(size);
+  trie.last_words.resize(size);
+  trie.log10s.resize(size);
+  if (!is_highest) trie.backoffs.resize(size);
+  for_each_range(ngrams.size(), 1, [&](std::size_t row, std::size_t last) {
+    for (; row < last; ++row) {
+      trie.last_words[base + row] = ngrams.words(row).back();
+      trie.log10s[base + row] = ngrams.log10(row);
+      if (!is_highest) trie.backoffs[base + row] = ngrams.backoff(row);
     }
-    trie.first_children.push_back(static_cast<Node>(trie.last_words.size()));
-  }
-  trie.order_ends.push_back(static_cast<Node>(trie.last_words.size()));
+  });
 }
 
 /// Gives each of `ngrams` the probability that it had before it was added. Shorter n-grams have
@@ -83,20 +111,26 @@ void fill_in(Trie& trie, const NgramList& ngrams) {
 Trie Trie::build(std::vector<NgramList> lists, bool with_suffixes) {
   const auto vocabulary_size = static_cast<WordId>(lists[0].size());
   std::vector<NgramList> added;
-  for (std::size_t order = lists.size() - 1; order > 1; --order) {
+  std::vector<Array<Node>> ends(lists.size());
+  ends[0].push_back(static_cast<Node>(vocabulary_size));
+  for (std::size_t order = lists.size() - 1; order > 0; --order) {
     const NgramList& longer = lists[order];
     NgramList& shorter = lists[order - 1];
-    added.push_back(with_suffixes
-                        ? add_prefixes(both_ends(longer, vocabulary_size), shorter, vocabulary_size)
+    std::optional<Array<Node>> found;
+    if (!with_suffixes || order == 1) found = ends_of_children(shorter, longer);
+    if (!found) {
+      added.push_back(
+          with_suffixes ? add_prefixes(both_ends(longer, vocabulary_size), shorter, vocabulary_size)
                         : add_prefixes(longer, shorter, vocabulary_size));
+      found = ends_of_children(shorter, longer);
+    }
+    ends[order] = std::move(found).value();
   }
 
   Trie trie{{1}, Array<WordId>(1, kNoWord), Array<float>(1), Array<float>(1), Array<Node>(1, 1)};
-  NgramList prefixes(0, false);
-  prefixes.add({}, 0, 0);
-  for (NgramList& ngrams : lists) {
-    append_order(trie, prefixes, ngrams, &ngrams == &lists.back());
-    prefixes = std::move(ngrams);  // which frees the order before
+  for (std::size_t order = 0; order < lists.size(); ++order) {
+    const NgramList ngrams = std::move(lists[order]);  // which is freed as soon as it is in
+    append_order(trie, std::exchange(ends[order], {}), ngrams, order + 1 == lists.size());
   }
   for (; !added.empty(); added.pop_back()) fill_in(trie, added.back());
   return trie;
