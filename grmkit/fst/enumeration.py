@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from functools import lru_cache, partial
-from itertools import chain
-from operator import itemgetter
+from itertools import chain, repeat
 from typing import TypeAlias, TypeVar
 
 from grmkit import _core
@@ -25,11 +24,9 @@ from grmkit.fst.weights import convert, map_weights, rmweight
 
 Walk: TypeAlias = tuple[Sequence[int], Sequence[int], Code]
 """An accepting path: the inputs and outputs of its arcs, epsilons included, and its weight."""
-Spelt: TypeAlias = tuple[str, Code]
-"""A path of an acceptor: the string whose code points are its labels, and its weight."""
 
 _MOST_ARCS_AT_ONCE = 1 << 12
-_Taken = TypeVar("_Taken")
+_Taken = TypeVar("_Taken", bound=Sized)
 _new_path = partial(tuple.__new__, Path)  # twice as fast as a named tuple's own
 
 
@@ -48,7 +45,7 @@ def paths(fst: Operand) -> Iterator[Path]:
     return paths_of(fst, chain.from_iterable(_batches(lister.take)))
 
 
-def _batches(take: Callable[[int], list[_Taken]]) -> Iterator[list[_Taken]]:
+def _batches(take: Callable[[int], _Taken]) -> Iterator[_Taken]:
     arcs = 0
     while batch := take(arcs):
         yield batch
@@ -62,18 +59,18 @@ def can_be_spelt(fst: Fst) -> bool:
     return fst.is_acceptor and fst._core.properties().max_input < 0xD800
 
 
-def spelt_paths(fst: Fst, batches: Iterable[list[Spelt]]) -> Iterator[Path]:
+def spelt_paths(fst: Fst, batches: Iterable[_core.Spelt]) -> Iterator[Path]:
     """`paths_of` for a machine that `can_be_spelt`, with no loop in Python over the paths."""
     decode = lru_cache(1024)(fst._codec.decode)
     has_wide_characters = fst.input_type == "byte" and fst._core.properties().max_input >= 0x80
 
-    def paths_in(batch: list[Spelt]) -> Iterator[Path]:
-        texts = list(map(itemgetter(0), batch))
+    def paths_in(batch: _core.Spelt) -> Iterator[Path]:
+        *texts, _ = batch.texts.split("\0")
         if has_wide_characters:
             texts = [t if t.isascii() else tokens.decode([*map(ord, t)], "byte") for t in texts]
-        weights = map(decode, map(itemgetter(1), batch))
+        weights = map(decode, batch.weights)
         spans = map(spans_of_a_copy, map(len, texts))
-        return map(_new_path, zip(texts, texts, weights, spans, strict=True))
+        return map(tuple.__new__, repeat(Path), zip(texts, texts, weights, spans, strict=True))
 
     return chain.from_iterable(map(paths_in, batches))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import os
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from itertools import chain
 from typing import TypeVar
 
@@ -24,7 +24,7 @@ MAX_LENGTH = 10_000
 
 _MOST_ARCS_TO_EXPAND = 1 << 18
 _BATCH = 1024
-_Drawn = TypeVar("_Drawn")
+_Drawn = TypeVar("_Drawn", bound=Sized)
 
 
 def sample(
@@ -68,13 +68,13 @@ def random_walks(
 
 
 def _batches(
-    draw: Callable[..., list[_Drawn]],
+    draw: Callable[..., _Drawn],
     fst: Fst,
     n: int,
     seed: int | None,
     uniform: bool,
     max_length: int,
-) -> Iterator[list[_Drawn]]:
+) -> Iterator[_Drawn]:
     check_integer(seed or 0, "seed")
     for name, number in (("n", n), ("max_length", max_length)):
         check_integer(number, name)

@@ -27,31 +27,34 @@ class PathLister {
 
   const S& semiring() const { return fst_.semiring(); }
 
-  /// Returns false once there are no more.
-  bool next(Walk<S>& walk) {
+  /// The next path, which lasts until the next call. Null once there are no more.
+  const Walk<S>* next() {
     while (!stack_.empty() || begin_round()) {
       heartbeat_.beat();
-      const auto [state, tried, weight] = stack_.back();
-      const auto arcs = fst_.arcs(state);
-      ++stack_.back().tried;
-      if (tried > arcs.size()) {
-        stack_.pop_back();
-      } else if (tried > 0) {
-        enter(arcs[tried - 1], weight);
-      } else if (fst_.is_final(state) && (fewest_.empty() || depth() == round_)) {
-        write(walk);
-        return true;
+      Frame& frame = stack_.back();
+      if (std::exchange(frame.is_new, false) && fst_.is_final(frame.state) &&
+          (fewest_.empty() || depth() == round_)) {
+        walk_.weight = times(frame.weight, fst_.final(frame.state));
+        return &walk_;
+      }
+      if (frame.untried.empty()) {
+        leave();
+      } else {
+        const Arc<S>& arc = frame.untried.front();
+        frame.untried = frame.untried.subspan(1);
+        follow(arc, frame.weight);
       }
     }
-    return false;
+    return nullptr;
   }
 
  private:
-  /// A state's final weight is tried first, and then its arcs.
+  /// A state's final weight is tried first, while it is new, and then its arcs.
   struct Frame {
-    StateId state;
-    std::size_t tried;
+    std::span<const Arc<S>> untried;
     typename S::Value weight;
+    StateId state;
+    bool is_new;
   };
 
   double depth() const { return static_cast<double>(stack_.size()); }
@@ -64,30 +67,40 @@ class PathLister {
   bool begin_round() {
     if (fst_.start() == kNoState || next_round_ == HUGE_VAL) return false;
     round_ = std::exchange(next_round_, HUGE_VAL);
-    stack_.push_back({fst_.start(), 0, semiring().one()});
+    enter(fst_.start(), semiring().one());
     return true;
   }
 
-  void enter(const Arc<S>& arc, typename S::Value weight) {
+  void follow(const Arc<S>& arc, typename S::Value weight) {
     if (!fewest_.empty() && depth() + fewest_[arc.target] > round_) {
       next_round_ = std::min(next_round_, depth() + fewest_[arc.target]);
     } else {
-      stack_.push_back({arc.target, 0, times(weight, semiring().load(arc.weight))});
+      walk_.add(arc);
+      enter(arc.target, times(weight, semiring().load(arc.weight)));
     }
   }
 
-  void write(Walk<S>& walk) const {
-    walk.clear();
-    for (const Frame& frame : stack_.slice(0, stack_.size() - 1)) {
-      walk.add(fst_.arcs(frame.state)[frame.tried - 2]);
-    }
-    walk.weight = times(stack_.back().weight, fst_.final(stack_.back().state));
+  void enter(StateId state, typename S::Value weight) {
+    stack_.push_back({});
+    Frame& frame = stack_.back();
+    frame.untried = fst_.arcs(state);
+    frame.weight = weight;
+    frame.state = state;
+    frame.is_new = true;
+  }
+
+  void leave() {
+    stack_.pop_back();
+    if (stack_.empty()) return;
+    walk_.inputs.pop_back();
+    walk_.outputs.pop_back();
   }
 
   Fst<S> fst_;
   Array<double> fewest_;
   bool stepwise_;
   Array<Frame> stack_;
+  Walk<S> walk_;      // to the last state on the stack
   double round_ = 0;  // the number of states on this round's paths
   double next_round_ = 1;
   Heartbeat heartbeat_;

@@ -1,7 +1,5 @@
 // The paths of a whole machine: all in turn, or at random.
 
-#include <array>
-
 #include "fst/core/bindings/lazy.h"
 #include "fst/core/list_paths.h"
 #include "fst/core/sample.h"
@@ -12,7 +10,10 @@ namespace {
 using Labels = std::vector<Label>;
 using Walks = std::vector<std::tuple<Labels, Labels, Code>>;
 /// The walks of an acceptor whose labels are below U+D800, as the strings of those code points.
-using Spelt = std::vector<std::pair<std::string, Code>>;
+struct Spelt {
+  std::string texts;  // each with a NUL after it
+  std::vector<Code> weights;
+};
 using Lister = InAnySemiring<PathLister>;
 
 template <Semiring S>
@@ -22,15 +23,19 @@ void append(Walks& walks, const S& semiring, const Walk<S>& walk) {
 
 template <Semiring S>
 void append(Spelt& walks, const S& semiring, const Walk<S>& walk) {
-  std::string utf8;
+  std::string& utf8 = walks.texts;
   const auto put = [&](Label byte) { utf8 += static_cast<char>(byte); };
   for (const Label label : walk.inputs) {
-    if (label == kEpsilon) continue;
-    const int following = label < 0x80 ? 0 : label < 0x800 ? 1 : 2;
-    put(std::array{0x00, 0xC0, 0xE0}[following] | (label >> (6 * following)));
+    if (label < 0x80) {
+      if (label != kEpsilon) put(label);
+      continue;
+    }
+    const int following = label < 0x800 ? 1 : 2;
+    put((following == 1 ? 0xC0 : 0xE0) | (label >> (6 * following)));
     for (int left = following; left-- > 0;) put(0x80 | ((label >> (6 * left)) & 0x3F));
   }
-  walks.emplace_back(std::move(utf8), code_of(semiring, walk.weight));
+  put(0);
+  walks.weights.push_back(code_of(semiring, walk.weight));
 }
 
 Lister list_paths(const Machine& machine, const Buffer<double>& fewest, bool stepwise) {
@@ -42,10 +47,11 @@ template <class Taken>
 Taken take(Lister& any_lister, std::size_t arcs) {
   const auto take_from = [&]<class S>(PathLister<S>& lister) {
     Taken walks;
-    Walk<S> walk;
-    for (std::size_t taken = 0; taken <= arcs && lister.next(walk);
-         taken += 1 + walk.inputs.size()) {
-      append(walks, lister.semiring(), walk);
+    for (std::size_t taken = 0; taken <= arcs;) {
+      const Walk<S>* const walk = lister.next();
+      if (walk == nullptr) break;
+      append(walks, lister.semiring(), *walk);
+      taken += 1 + walk->inputs.size();
     }
     return walks;
   };
@@ -60,8 +66,9 @@ Taken sample(const LazyMachine& machine, std::optional<Label> failure, bool unif
   return machine.visit([&]<class S>(const Lazy<S>& lazy) {
     Sampler<S> sampler(lazy, {failure.value_or(kNoLabel), uniform, max_length, endings, fewest});
     Taken walks;
-    for (Walk<S> walk; walks.size() < count;) {
-      Chance chance(mix(Chance(seed).bits(), first + walks.size()));
+    Walk<S> walk;
+    for (std::size_t drawn = 0; drawn < count; ++drawn) {
+      Chance chance(mix(Chance(seed).bits(), first + drawn));
       if (!sampler.sample(chance, walk)) break;
       append(walks, lazy.semiring(), walk);
     }
@@ -72,6 +79,10 @@ Taken sample(const LazyMachine& machine, std::optional<Label> failure, bool unif
 }  // namespace
 
 void bind_walks(nb::module_& module) {
+  nb::class_<Spelt>(module, "Spelt")
+      .def("__len__", [](const Spelt& walks) { return walks.weights.size(); })
+      .def_ro("texts", &Spelt::texts, "Each with a NUL after it.")
+      .def_ro("weights", &Spelt::weights);
   nb::class_<Lister>(module, "PathLister")
       .def("take", take<Walks>, "arcs"_a, Unlocked())
       .def("take_spelt", take<Spelt>, "arcs"_a, Unlocked());
