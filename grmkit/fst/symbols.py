@@ -6,7 +6,9 @@ import operator
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import count
+from typing import Any
 
+from grmkit import _core
 from grmkit.errors import InvalidArgument, quote
 
 EPSILON = 0
@@ -21,22 +23,34 @@ class SymbolTable(Mapping[str, int]):
     `<eps>` at 0. Label 0 is epsilon under any name. Tables are equal if their entries are.
     """
 
+    _listed: _core.SymbolList | None = None
+
     def __init__(self, symbols: Iterable[str] | Mapping[str, int] = (), *, name: str = ""):
         self.name = name
         if isinstance(symbols, Mapping):
-            self._labels: dict[str, int] = dict(symbols)
+            self._labels = dict(symbols)
             self._check_labels()
         else:
             distinct = dict.fromkeys([EPSILON_SYMBOL, *symbols])
             self._labels = dict(zip(distinct, range(len(distinct)), strict=True))
 
     @classmethod
-    def _adopting(cls, labels: dict[str, int], name: str) -> SymbolTable:
-        """The table of a dict that nothing else holds, which spares a copy."""
-        table = cls(name=name)
-        table._labels = labels
-        table._check_labels()
+    def _of_list(cls, listed: _core.SymbolList, name: str) -> SymbolTable:
+        """The table of entries that are known to be one to one. Its dict is made on first use."""
+        table = cls.__new__(cls)
+        table.name, table._listed = name, listed
+        table.next_label = listed.highest_label() + 1
         return table
+
+    @cached_property
+    def _labels(self) -> dict[str, int]:
+        assert self._listed is not None
+        return self._listed.to_dict()
+
+    @property
+    def _entries(self) -> _core.SymbolList | dict[str, int]:
+        """What the core can write, without making a dict."""
+        return self._labels if self._listed is None else self._listed
 
     def _check_labels(self) -> None:
         labels = self._labels.values()
@@ -85,13 +99,16 @@ class SymbolTable(Mapping[str, int]):
         return iter(self._labels)
 
     def __len__(self) -> int:
-        return len(self._labels)
+        return len(self._entries)
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, SymbolTable) and self._labels == other._labels)
 
     def __hash__(self) -> int:
         return hash((len(self), self.next_label))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"name": self.name, "_labels": self._labels}
 
     def __repr__(self) -> str:
         return f"<SymbolTable of {len(self)} symbols>"

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from grmkit import _core, files
 from grmkit.errors import FormatError, InvalidArgument, Place, quote, warn
 from grmkit.fst.formats.binary import Reader, Writer, damaged, reading, unwritable
+from grmkit.fst.formats.columns import as_plain_text, check_columns
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
 from grmkit.fst.tokens import WORD
 
 _MAGIC = b"\x74\xfb\xb2\x7e"
 # A line that is neither blank nor an entry matches too, with both groups empty.
 _LINE = re.compile(r"^[ \t]*+(?:([^ \t\n]++)[ \t]++\+?([0-9]{1,10})[ \t]*$|.+)", re.MULTILINE)
-_BREAKS_A_COLUMN = re.compile("[ \t\r\n\0\ud800-\udfff]")
+_ESCAPE = 0x1B  # which can make a text pass for ISO-2022
 
 
 def read_symbols(path: files.PathName) -> SymbolTable:
@@ -30,16 +31,15 @@ def read_symbols(path: files.PathName) -> SymbolTable:
     text = files.decode_text(data, name)
     # A name that the system gave us may hold surrogates, which no file can.
     table_name = name.encode(errors="replace").decode()
-    if (labels := _core.parse_symbols(text)) is not None:
-        if not labels:
-            warn("it has no symbols", place=Place(name))
-        with suppress(InvalidArgument):
-            return SymbolTable._adopting(labels, table_name)
-    raise _first_fault(text, name)
+    if (listed := _core.parse_symbols(text)) is None:
+        return SymbolTable(_read_line_by_line(text, name), name=table_name)
+    if not listed:
+        warn("it has no symbols", place=Place(name))
+    return SymbolTable._of_list(listed, table_name)
 
 
-def _first_fault(text: str, name: str) -> FormatError:
-    """The error for the first faulty line. An entry that is repeated whole does no harm."""
+def _read_line_by_line(text: str, name: str) -> dict[str, int]:
+    """Slowly, to name the first faulty line. An entry that is repeated whole does no harm."""
     labels: dict[str, int] = {}
     symbols: dict[int, str] = {}
     for line in _LINE.finditer(text):
@@ -53,8 +53,8 @@ def _first_fault(text: str, name: str) -> FormatError:
             fault = f"{quote(symbols[label])} and {quote(symbol)} both have label {label}"
         else:
             continue
-        return FormatError(fault, place=Place.in_text(name, text, *line.span()), hint=hint)
-    raise AssertionError("the core refused a table that has no fault")
+        raise FormatError(fault, place=Place.in_text(name, text, *line.span()), hint=hint)
+    return labels
 
 
 def write_symbols(table: SymbolTable, path: files.PathName, *, binary: bool = False) -> None:
@@ -67,56 +67,67 @@ def write_symbols(table: SymbolTable, path: files.PathName, *, binary: bool = Fa
 
 
 def _as_text(table: SymbolTable) -> bytes:
+    text = None
     with suppress(UnicodeEncodeError):
-        if (text := _core.print_symbols(table._labels)) is not None:
-            return text
-    raise _not_a_column(table, "a binary table can hold it")
-
-
-def check_columns(symbols: Collection[str], *, hint: str) -> None:
-    """Refuse a symbol that would not be read back from a text as one column."""
-    if "" in symbols or _BREAKS_A_COLUMN.search("".join(symbols)):
-        raise _not_a_column(symbols, hint)
-
-
-def _not_a_column(symbols: Collection[str], hint: str) -> InvalidArgument:
-    symbol = next(each for each in symbols if not each or _BREAKS_A_COLUMN.search(each))
-    message = f"cannot write the symbol {quote(symbol)} as one column of text"
-    return InvalidArgument(message, hint=hint)
+        text = _core.print_symbols(table._entries)
+    if text is None or _ESCAPE in text:
+        check_columns(table, hint="a binary table can hold it")
+    assert text is not None
+    return as_plain_text(text)
 
 
 def read_table(reader: Reader) -> SymbolTable:
-    name, entries = read_entries(reader)
+    start = reader.position
+    name = _read_heading(reader)
+    with _decoding_symbols():
+        found = _core.read_symbol_list(reader.data, reader.position)
+    if found is not None:
+        listed, reader.position = found
+        return SymbolTable._of_list(listed, name)
+    reader.position = start
     try:
-        return SymbolTable._adopting(entries, name)
+        return SymbolTable(read_entries(reader)[1], name=name)
     except InvalidArgument as error:
         raise FormatError(f"in a symbol table, {error.message}") from None
 
 
 def read_entries(reader: Reader) -> tuple[str, dict[str, int]]:
     """A binary table's name, and its labels as they are."""
+    name = _read_heading(reader)
+    with _decoding_symbols():
+        entries, reader.position = _core.read_symbol_entries(reader.data, reader.position)
+    return name, entries
+
+
+def _read_heading(reader: Reader) -> str:
     if not reader.skip(_MAGIC):
         raise damaged(f"no symbol table at byte {reader.position}")
     name = reader.string()
     reader.numbers("q")  # the next free label, which the entries imply
+    return name
+
+
+@contextmanager
+def _decoding_symbols() -> Iterator[None]:
     try:
-        entries, reader.position = _core.read_symbol_entries(reader.data, reader.position)
+        yield
     except UnicodeDecodeError as error:
         raise FormatError(
             f"the symbol {error.object[:60]!r} is not UTF-8",
             hint="`fstsymbols` can replace or clear a machine's tables",
         ) from None
-    return name, entries
 
 
 def write_table(table: SymbolTable, writer: Writer) -> None:
-    write_entries(table.name, table._labels, table.next_label, writer)
+    write_entries(table.name, table._entries, table.next_label, writer)
 
 
-def write_entries(name: str, labels: dict[str, int], next_label: int, writer: Writer) -> None:
+def write_entries(
+    name: str, labels: _core.SymbolList | dict[str, int], next_label: int, writer: Writer
+) -> None:
     writer.write(_MAGIC)
     writer.string(name)
-    writer.numbers("q", next_label)
+    writer.numbers("qq", next_label, len(labels))
     try:
         _core.write_symbol_entries(labels, writer.write)
     except UnicodeEncodeError as error:

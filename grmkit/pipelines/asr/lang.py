@@ -17,7 +17,7 @@ from grmkit.compilers.lexicon.spacing import BEFORE_WORD, Spacing
 from grmkit.errors import InvalidArgument, did_you_mean, quote
 from grmkit.fst import Fst, SymbolTable, tokens
 from grmkit.fst.alphabet import Alphabet
-from grmkit.fst.formats.symbols import check_columns
+from grmkit.fst.formats.columns import check_columns
 from grmkit.fst.symbols import EPSILON_SYMBOL
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
 from grmkit.pipelines.asr.recipe import spaced_like

@@ -13,7 +13,7 @@ from grmkit.arguments import as_strings
 from grmkit.compilers.lexicon.entries import DISAMBIGUATION_SYMBOL
 from grmkit.errors import Error, FormatError, InvalidArgument, Place, did_you_mean, quote, warn
 from grmkit.fst import SymbolTable
-from grmkit.fst.formats.symbols import check_columns
+from grmkit.fst.formats.columns import check_columns
 from grmkit.fst.symbols import EPSILON_SYMBOL
 
 BLANKS = ("<blk>", "<blank>", "<pad>")

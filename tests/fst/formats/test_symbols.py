@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import pytest
 
 import grmkit as gk
@@ -81,3 +84,21 @@ def test_a_binary_table_in_a_legacy_encoding_is_not_misread(path):
     path.write_bytes(path.read_bytes().replace(b"cafe", b"caf\xe9"))
     with pytest.raises(gk.FormatError, match=r"words.txt: the symbol b'caf\\xe9' is not UTF-8"):
         formats.read_symbols(path)
+
+
+@pytest.mark.parametrize("binary", [False, True])
+@pytest.mark.parametrize(
+    "same",
+    [
+        lambda read, table: read == table and table == read,
+        lambda read, table: (len(read), read.next_label, hash(read)) == (3, 10, hash(table)),
+        lambda read, _: (read["é"], read.symbol(4), "up" in read) == (9, "up", True),
+        lambda read, table: read.extended(["new"]) == table.extended(["new"]),
+        lambda read, table: pickle.loads(pickle.dumps(read)) == table,
+        lambda read, table: copy.deepcopy(read) == table,
+    ],
+)
+def test_a_table_that_was_just_read_is_like_any_other(path, binary, same):
+    table = gk.SymbolTable({"é": 9, "<eps>": 0, "up": 4})
+    formats.write_symbols(table, path, binary=binary)
+    assert same(formats.read_symbols(path), table)

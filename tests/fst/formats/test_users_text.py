@@ -111,7 +111,7 @@ def test_att_text(tmp_path):
     assert words(formats.from_bytes(openfst("fstcompile", *flags, path, cwd=tmp_path))) == written
 
 
-@pytest.mark.parametrize("binary", [True])
+@pytest.mark.parametrize("binary", [False, True])
 def test_symbol_tables(tmp_path, binary):
     def write(symbol):
         formats.write_symbols(gk.SymbolTable({symbol: 1}), tmp_path / "words", binary=binary)

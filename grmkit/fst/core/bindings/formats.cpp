@@ -12,6 +12,7 @@
 #include "fst/core/formats/compressor.h"
 #include "fst/core/formats/const_body.h"
 #include "fst/core/formats/symbol_lines.h"
+#include "fst/core/formats/symbol_list.h"
 #include "fst/core/formats/vector_body.h"
 
 namespace grmkit::bindings {
@@ -55,14 +56,18 @@ void write_body(const Machine& machine, const Write& write, std::size_t position
   out.flush();
 }
 
-/// Adds an entry unless there is one for the symbol. Returns whether the symbol now has this key.
-bool add_entry(Entries& entries, std::string_view text, std::int64_t number) {
-  const nb::object symbol = nb::steal(PyUnicode_FromStringAndSize(text.data(), std::ssize(text)));
-  if (!symbol.is_valid()) throw nb::python_error();
-  const nb::int_ key(number);
-  const nb::handle held = PyDict_SetDefault(entries.ptr(), symbol.ptr(), key.ptr());
-  if (!held.is_valid()) throw nb::python_error();
-  return held.is(key) || held.equal(key);
+/// Raises UnicodeDecodeError unless the bytes are UTF-8.
+nb::object text_of(std::string_view bytes) {
+  nb::object text = nb::steal(PyUnicode_FromStringAndSize(bytes.data(), std::ssize(bytes)));
+  if (!text.is_valid()) throw nb::python_error();
+  return text;
+}
+
+/// Adds an entry unless there is one for the symbol.
+void add_entry(Entries& entries, std::string_view symbol, std::int64_t key) {
+  if (PyDict_SetDefault(entries.ptr(), text_of(symbol).ptr(), nb::int_(key).ptr()) == nullptr) {
+    throw nb::python_error();
+  }
 }
 
 std::string_view utf8_of(nb::handle text) {
@@ -72,46 +77,88 @@ std::string_view utf8_of(nb::handle text) {
   return {bytes, static_cast<std::size_t>(size)};
 }
 
-/// A count, and for each entry a string and a key. A repeated symbol keeps its first key.
-std::pair<Entries, std::size_t> read_symbol_entries(const Data& data, std::size_t position) {
-  ByteReader in(view_of(data), position);
-  Entries entries;
+/// A count, and for each entry a string and a key. Stops, and returns false, if `add` does.
+template <class Add>
+bool read_binary_symbols(ByteReader& in, Add add) {
   const std::size_t smallest = sizeof(std::int32_t) + sizeof(std::int64_t);
   for (auto left = in.checked_count(in.read<std::int64_t>(), smallest, "symbols"); left-- > 0;) {
     const auto text = in.take(in.checked_count(in.read<std::int32_t>(), 1, "bytes in a symbol"));
-    add_entry(entries, text, in.read<std::int64_t>());
+    if (!add(text, in.read<std::int64_t>())) return false;
   }
+  return true;
+}
+
+/// A repeated symbol keeps its first key.
+std::pair<Entries, std::size_t> read_symbol_entries(const Data& data, std::size_t position) {
+  ByteReader in(view_of(data), position);
+  Entries entries;
+  read_binary_symbols(in, [&](std::string_view symbol, std::int64_t key) {
+    add_entry(entries, symbol, key);
+    return true;
+  });
   return {std::move(entries), in.position()};
 }
 
-void write_symbol_entries(const Entries& entries, const Write& write) {
-  ByteWriter out = writer_to(write);
-  out.write(static_cast<std::int64_t>(entries.size()));
-  for (const auto [symbol, key] : entries) {
-    const std::string_view text = utf8_of(symbol);
-    out.write(static_cast<std::int32_t>(text.size()));
-    out.put(text);
-    out.write(nb::cast<std::int64_t>(key));
-  }
-  out.flush();
+/// Nothing if a symbol or a key is repeated, or a key is no label.
+std::optional<std::pair<SymbolList, std::size_t>> read_symbol_list(const Data& data,
+                                                                   std::size_t position) {
+  ByteReader in(view_of(data), position);
+  SymbolList list;
+  const auto add = [&](std::string_view symbol, std::int64_t key) {
+    if (std::ranges::any_of(symbol, [](char c) { return (c & 0x80) != 0; })) text_of(symbol);
+    list.add(symbol, static_cast<Label>(key));
+    return key >= 0 && std::in_range<Label>(key);
+  };
+  if (!read_binary_symbols(in, add) || !list.is_one_to_one()) return std::nullopt;
+  return std::pair(std::move(list), in.position());
 }
 
-/// Nothing if a line is faulty, or gives a symbol a second label.
-std::optional<Entries> parse_symbols(const nb::str& text) {
+/// Nothing if a line is faulty, or a symbol or a label is repeated.
+std::optional<SymbolList> parse_symbols(const nb::str& text) {
+  SymbolList list;
+  const auto add = [&](std::string_view symbol, Label label) { list.add(symbol, label); };
+  if (!parse_symbol_lines(utf8_of(text), add) || !list.is_one_to_one()) return std::nullopt;
+  return list;
+}
+
+using AnyEntries = std::variant<Entries, const SymbolList*>;
+
+/// Calls `visit(symbol, key)` for each entry.
+template <class Visit>
+void for_each_entry(const AnyEntries& entries, Visit visit) {
+  if (const auto* dict = std::get_if<Entries>(&entries)) {
+    for (const auto [symbol, key] : *dict) visit(utf8_of(symbol), nb::cast<std::int64_t>(key));
+    return;
+  }
+  const SymbolList& list = *std::get<const SymbolList*>(entries);
+  for (std::size_t at = 0; at < list.size(); ++at) visit(list.symbol(at), list.label(at));
+}
+
+Entries dict_of(const SymbolList& list) {
   Entries entries;
-  const auto add = [&](std::string_view symbol, Label label) {
-    return add_entry(entries, symbol, label);
-  };
-  if (!parse_symbol_lines(utf8_of(text), add)) return std::nullopt;
+  for_each_entry(&list, [&](auto symbol, std::int64_t key) { add_entry(entries, symbol, key); });
   return entries;
 }
 
+/// Without the count before them.
+void write_symbol_entries(const AnyEntries& entries, const Write& write) {
+  ByteWriter out = writer_to(write);
+  for_each_entry(entries, [&](std::string_view symbol, std::int64_t key) {
+    out.write(static_cast<std::int32_t>(symbol.size()));
+    out.put(symbol);
+    out.write(key);
+  });
+  out.flush();
+}
+
 /// Nothing if a symbol would not be read back as one column.
-std::optional<nb::bytes> print_symbols(const Entries& entries) {
+std::optional<nb::bytes> print_symbols(const AnyEntries& entries) {
   Array<char> text;
-  for (const auto [symbol, key] : entries) {
-    if (!print_symbol_line(utf8_of(symbol), nb::cast<Label>(key), text)) return std::nullopt;
-  }
+  bool are_columns = true;
+  for_each_entry(entries, [&](std::string_view symbol, std::int64_t key) {
+    are_columns &= print_symbol_line(symbol, static_cast<Label>(key), text);
+  });
+  if (!are_columns) return std::nullopt;
   return nb::bytes(text.data(), text.size());
 }
 
@@ -163,6 +210,11 @@ void bind_formats(nb::module_& module) {
              "states"_a, Unlocked());
   module.def("write_body", write_body, "machine"_a, "write"_a, "position"_a, "kind"_a,
              "counter_size"_a, "aligned"_a, Unlocked());
+  nb::class_<SymbolList>(module, "SymbolList")
+      .def("__len__", &SymbolList::size)
+      .def("highest_label", &SymbolList::highest_label)
+      .def("to_dict", dict_of);
+  module.def("read_symbol_list", read_symbol_list, "data"_a, "position"_a);
   module.def("read_symbol_entries", read_symbol_entries, "data"_a, "position"_a);
   module.def("write_symbol_entries", write_symbol_entries, "entries"_a, "write"_a);
   module.def("parse_symbols", parse_symbols, "text"_a);

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <cstring>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -88,6 +89,8 @@ class Body {
   virtual std::optional<std::string_view> verbatim_arcs(StateId /*state*/) const { return {}; }
   /// Those of all states, one after another, if they can be had so too.
   virtual std::optional<std::string_view> all_verbatim_arcs() const { return {}; }
+  /// With those: fills in where each state's arcs end, and the bytes of its final weight.
+  virtual void read_states(std::span<ArcIndex> /*ends*/, std::span<std::byte> /*finals*/) const {}
 
  protected:
   /// Takes an array of `count` items, after the padding that `layout` puts before it.

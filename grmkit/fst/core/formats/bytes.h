@@ -78,9 +78,8 @@ class ByteWriter {
   std::size_t position() const { return flushed_ + used_; }
 
   void put(std::string_view bytes) {
-    while (bytes.size() > kBlockSize - used_) [[unlikely]] {
-      bytes.remove_prefix(fill(bytes.substr(0, kBlockSize - used_)));
-      flush();
+    if (bytes.size() > kBlockSize - used_) [[unlikely]] {
+      return put_across_blocks(bytes);
     }
     fill(bytes);
   }
@@ -103,6 +102,14 @@ class ByteWriter {
 
  private:
   static constexpr std::size_t kBlockSize = 1 << 16;
+
+  [[gnu::noinline]] void put_across_blocks(std::string_view bytes) {
+    while (bytes.size() > kBlockSize - used_) {
+      bytes.remove_prefix(fill(bytes.substr(0, kBlockSize - used_)));
+      flush();
+    }
+    fill(bytes);
+  }
 
   std::size_t fill(std::string_view bytes) {
     if (!bytes.empty()) std::memcpy(block_.data() + used_, bytes.data(), bytes.size());

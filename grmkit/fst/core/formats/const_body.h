@@ -9,7 +9,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "fst/core/formats/body.h"
@@ -38,7 +40,9 @@ class ConstBody final : public Body {
     set_counts(header, arcs_.size() / sizes_.arc);
   }
 
-  Bits final(StateId state) const override { return load_unsigned(record(state), sizes_.weight); }
+  Bits final(StateId state) const override {
+    return load_unsigned(record(sizes_, state), sizes_.weight);
+  }
 
   void append_arcs(StateId state, Array<RawArc>& out) const override {
     for (std::string_view left = arcs_of(state); !left.empty(); left.remove_prefix(sizes_.arc)) {
@@ -56,23 +60,49 @@ class ConstBody final : public Body {
     return sizes_.arcs_are_padded() || num_states() == 0 ? std::nullopt : std::optional(arcs_);
   }
 
- private:
-  const char* record(StateId state) const { return records_.data() + (state * sizes_.record); }
+  [[gnu::flatten]] void read_states(std::span<ArcIndex> ends,
+                                    std::span<std::byte> finals) const override {
+    if (sizes_.counter == 4 && sizes_.weight == 4) {
+      read_states(ConstSizes(4, 4), ends, finals);  // the usual sizes, as constants
+    } else {
+      read_states(sizes_, ends, finals);
+    }
+  }
 
-  std::uint64_t counter(StateId state, std::size_t which) const {
-    return load_unsigned(record(state) + sizes_.before_counters + (which * sizes_.counter),
-                         sizes_.counter);
+ private:
+  /// The arcs of a state, by their numbers.
+  struct Range {
+    std::uint64_t first, end;
+  };
+
+  const char* record(const ConstSizes& sizes, StateId state) const {
+    return records_.data() + (state * sizes.record);
   }
 
   // A state's arcs have to end where the next one's begin, so one damaged counter always shows.
-  std::string_view arcs_of(StateId state) const {
-    const std::uint64_t first = counter(state, 0);
-    const std::uint64_t count = counter(state, 1);
-    const std::uint64_t end = state + 1 < num_states() ? counter(state + 1, 0) : num_arcs();
+  Range range_of(const ConstSizes& sizes, StateId state) const {
+    const char* const counters = record(sizes, state) + sizes.before_counters;
+    const std::uint64_t first = load_unsigned(counters, sizes.counter);
+    const std::uint64_t count = load_unsigned(counters + sizes.counter, sizes.counter);
+    const std::uint64_t end = state + 1 < num_states()
+                                  ? load_unsigned(counters + sizes.record, sizes.counter)
+                                  : num_arcs();
     if (first > end || end > num_arcs() || count != end - first || (state == 0 && first != 0)) {
       refuse_place_of(state);
     }
-    return {arcs_.data() + (first * sizes_.arc), count * sizes_.arc};
+    return {first, end};
+  }
+
+  std::string_view arcs_of(StateId state) const {
+    const auto [first, end] = range_of(sizes_, state);
+    return {arcs_.data() + (first * sizes_.arc), (end - first) * sizes_.arc};
+  }
+
+  void read_states(ConstSizes sizes, std::span<ArcIndex> ends, std::span<std::byte> finals) const {
+    for (StateId state = 0; state < num_states(); ++state) {
+      ends[state] = static_cast<ArcIndex>(range_of(sizes, state).end);
+      std::memcpy(&finals[state * sizes.weight], record(sizes, state), sizes.weight);
+    }
   }
 
   ConstSizes sizes_;

@@ -117,13 +117,7 @@ class StateReader {
     ByteReader(bytes, 0).read_into(arcs, checked_arc_index(body_->num_arcs()));
     Array<ArcIndex> offsets(num_states() + std::size_t{1});
     Array<Weight> finals(num_states());
-    Heartbeat heartbeat;
-    for (StateId state = 0; state < num_states(); ++state) {
-      heartbeat.beat();
-      const std::size_t size = body_->verbatim_arcs(state).value_or("").size();
-      offsets[state + 1] = offsets[state] + static_cast<ArcIndex>(size / sizeof(Arc<S>));
-      finals[state] = weight_of(state, body_->final(state));
-    }
+    body_->read_states(std::span(offsets).subspan(1), std::as_writable_bytes(std::span(finals)));
     Fst<S> fst(semiring, start, std::move(offsets), std::move(finals), std::move(arcs));
     validate(fst, ErrorKind::FormatError);
     return fst;

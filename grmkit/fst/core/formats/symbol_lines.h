@@ -30,8 +30,7 @@ inline Label parse_label(std::string_view text) {
   return std::from_chars(text.data(), end, label).ptr == end ? label : kNoLabel;
 }
 
-/// Calls `add(symbol, label)` for each entry. Returns false as soon as that does, or a line is
-/// neither blank nor an entry.
+/// Calls `add(symbol, label)` for each entry. Returns false if a line is neither blank nor one.
 template <class Add>
 bool parse_symbol_lines(std::string_view text, Add add) {
   while (!text.empty()) {
@@ -40,7 +39,8 @@ bool parse_symbol_lines(std::string_view text, Add add) {
     const std::string_view symbol = take_column(line);
     if (symbol.empty()) continue;
     const Label label = parse_label(take_column(line));
-    if (label == kNoLabel || !take_column(line).empty() || !add(symbol, label)) return false;
+    if (label == kNoLabel || !take_column(line).empty()) return false;
+    add(symbol, label);
   }
   return true;
 }
