@@ -1,34 +1,13 @@
-"""The core algorithms that only OpenFst has as well, and those that list a machine's paths."""
+"""The core algorithms that only OpenFst has as well."""
 
 from __future__ import annotations
 
-from pathlib import Path
-from statistics import fmean
 from typing import Any
 
-from benchmarks.core_case import DELTA, any_shape, core_case, has, size
+from benchmarks.cases.paths import texts_of
+from benchmarks.core_case import DELTA, core_case, has, size
 
 _NEW_LABELS = {label: 20_000 - label for label in range(1, 10_000)}
-_SAMPLES = 20_000
-
-
-def _as_pynini(fst: Any) -> Any:
-    import pynini
-
-    return pynini.Fst.from_pywrapfst(fst)
-
-
-def _texts(fst: Any) -> list[str]:
-    return list(_as_pynini(fst).paths(output_token_type="utf8").ostrings())
-
-
-def _sample_in_openfst(openfst: Any, fst: Any) -> list[str]:
-    return _texts(openfst.randgen(fst, npath=_SAMPLES, seed=1, select="uniform"))
-
-
-def _statistics(texts: list[str], _: Path) -> list[Any]:
-    """The toolkits draw different paths, but from one distribution."""
-    return [len(texts), fmean(map(len, texts)), 10 * fmean(text[0].isupper() for text in texts)]
 
 
 def _epsilons_last(side: str) -> Any:
@@ -57,7 +36,7 @@ CASES = {
     "disambiguate": core_case(
         "58k words, of which a third have two paths",
         "doubled-words",
-        lambda fst: [len(_texts(fst))],
+        lambda fst: [len(texts_of(fst))],
         grmkit=lambda fst, a: fst.disambiguate(a, delta=DELTA),
         OpenFst=lambda fst, a: fst.disambiguate(a),
     ),
@@ -96,18 +75,4 @@ CASES = {
         grmkit=lambda fst, a: fst.rmweight(a),
         OpenFst=lambda fst, a: fst.arcmap(a, map_type="rmweight"),
     ),
-    "paths": core_case(
-        "the texts of 116k words",
-        "some-words",
-        any_shape,
-        grmkit=lambda fst, a: [path.output for path in fst.paths(a)],
-        OpenFst=lambda _, a: _texts(a),
-    )._replace(answers=lambda texts, _: sorted(texts)),
-    "sample": core_case(
-        "the texts of 20,000 uniform walks through those words",
-        "some-words",
-        any_shape,
-        grmkit=lambda fst, a: [p.output for p in fst.sample(a, _SAMPLES, seed=1, uniform=True)],
-        OpenFst=_sample_in_openfst,
-    )._replace(answers=_statistics, tolerance=0.2),
 }
