@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import IO
 
 from grmkit import _core
+from grmkit.fst.formats.columns import check_columns
 from grmkit.progress import progress
 
 _BLOCK = 1 << 13  # n-grams, whose text is written while it is still in the cache
@@ -16,6 +17,7 @@ def write_arpa(core: _core.Ngrams, stream: IO[bytes]) -> None:
 
     Each section is sorted by its words, in the order of the 1-grams.
     """
+    check_columns(core.words(), hint="a compact model can hold it")
     sections = list(enumerate(pairwise(core.order_ends), 1))
     stream.write(b"\\data\\\n")
     for order, (start, end) in sections:
