@@ -17,7 +17,6 @@ Merger::Merger(std::size_t order, std::span<const std::string_view> runs, Spelli
     : levels_(order), previous_(order, kNoWord) {
   Array<std::string_view> spellings(more_words);
   for (const auto word : {kSentenceStart, kSentenceEnd, kUnknownWord}) spellings.push_back(word);
-  std::vector<Cursor> cursors;
   for (const std::string_view bytes : runs) {
     const Run run(bytes, order);
     const std::size_t first_word = spellings.size();
@@ -26,21 +25,30 @@ Merger::Merger(std::size_t order, std::span<const std::string_view> runs, Spelli
       rest.remove_prefix(spellings.back().size() + 1);
     }
     const WordId num_words = IdTable::checked_id(spellings.size() - first_word);
-    cursors.push_back({run.rows, first_word, num_words, std::vector<WordId>(order)});
+    cursors_.push_back({run.rows, first_word, num_words, std::vector<WordId>(order)});
     num_rows_ += run.rows.size() / row_bytes(order);
   }
   words_ = alphabetize(spellings);
 
-  for (Cursor& cursor : cursors) {
-    if (read_row(cursor)) heap_.push_back(std::move(cursor));
+  for (Cursor& cursor : cursors_) {
+    if (read_row(cursor)) heap_.emplace_back(cursor);
   }
-  std::ranges::make_heap(heap_, std::greater(), &Cursor::window);
+  std::ranges::sort(heap_, std::less());
 
   Level& unigrams = levels_[0];
   unigrams.last_words.resize(words_.vocabulary.size());
   std::iota(unigrams.last_words.begin(), unigrams.last_words.end(), 0);
   unigrams.counts.resize(unigrams.last_words.size());
   unigrams.num_children.resize(order > 1 ? unigrams.last_words.size() : 0);
+}
+
+Merger::Head::Head(Cursor& at)
+    : first_words(pack(at.window[0], at.window.size() > 1 ? at.window[1] - kNoWord : 0)),
+      cursor(&at) {}
+
+bool Merger::Head::operator<(const Head& other) const {
+  if (first_words != other.first_words) return first_words < other.first_words;
+  return cursor->window < other.cursor->window;
 }
 
 bool Merger::read_row(Cursor& cursor) const {
@@ -63,15 +71,29 @@ std::size_t Merger::advance(std::size_t most) {
   std::size_t done = 0;
   for (; done < most && !heap_.empty(); ++done) {
     heartbeat.beat();
-    std::ranges::pop_heap(heap_, std::greater(), &Cursor::window);
-    add(heap_.back().window, heap_.back().count);
-    if (!read_row(heap_.back())) {
+    Cursor& least = *heap_.front().cursor;
+    add(least.window, least.count);
+    if (read_row(least)) {
+      replace_least(Head(least));
+    } else {
+      const Head last = heap_.back();
       heap_.pop_back();
-    } else if (heap_.size() > 1) {
-      std::ranges::push_heap(heap_, std::greater(), &Cursor::window);
+      if (!heap_.empty()) replace_least(last);
     }
   }
   return done;
+}
+
+// A run often stays the least for several rows, which popping and pushing would not profit from.
+void Merger::replace_least(Head head) {
+  std::size_t at = 0;
+  for (std::size_t child = 1; child < heap_.size(); child = (2 * at) + 1) {
+    child += child + 1 < heap_.size() && heap_[child + 1] < heap_[child];
+    if (!(heap_[child] < head)) break;
+    heap_[at] = heap_[child];
+    at = child;
+  }
+  heap_[at] = head;
 }
 
 // Windows come in order, so each of their prefixes is the last n-gram of its level, or a new one.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -40,6 +41,15 @@ class Merger {
     double count = 0;
   };
 
+  /// A cursor in the heap. Its first two words settle most comparisons.
+  struct Head {
+    std::uint64_t first_words;
+    Cursor* cursor;
+
+    explicit Head(Cursor& at);
+    bool operator<(const Head& other) const;
+  };
+
   /// The n-grams of one order.
   struct Level {
     Array<WordId> last_words;
@@ -48,10 +58,12 @@ class Merger {
   };
 
   bool read_row(Cursor& cursor) const;
+  void replace_least(Head head);
   void add(Words window, double count);
 
   Alphabetized words_;
-  std::vector<Cursor> heap_;  // the least window first
+  std::vector<Cursor> cursors_;
+  std::vector<Head> heap_;  // the least window first
   std::size_t num_rows_ = 0;
   std::vector<Level> levels_;
   std::vector<WordId> previous_;
