@@ -205,12 +205,16 @@ class Rewriter {
            std::ranges::none_of(sets_[state.banned], matches_end);
   }
 
+  /// Many states share their left contexts, so each step of those is worked out once.
   Set look_behind(Set behind, Label label) {
+    const std::size_t step = steps_behind_.intern(pack(behind, label));
+    if (step < sets_behind_.size()) return sets_behind_[step];
     load_advanced(behind, label);
     for (std::int32_t rule = 0; rule < std::ssize(changes_); ++rule) {
       scratch_.push_back(start_of(rule, kLeft));
     }
-    return store(Needs::Any);
+    sets_behind_.push_back(store(Needs::Any));
+    return sets_behind_[step];
   }
 
   /// The rules whose left context has just been seen.
@@ -303,6 +307,8 @@ class Rewriter {
   std::vector<StateLanguages> languages_;  // of each of those
   ThreadSets sets_;
   Interner<State> states_;
+  Interner<std::uint64_t> steps_behind_;
+  Array<Set> sets_behind_;  // where each of those leads
   std::vector<Thread> scratch_;
   Heartbeat heartbeat_;
 };
