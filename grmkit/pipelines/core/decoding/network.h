@@ -85,7 +85,7 @@ class Network {
   /// What to prefetch for `arcs(range)`: most states have so few that their two ends cover them.
   /// The caller does it, since GCC drops a function of this size that does nothing else.
   std::array<const GraphArc*, 2> ends(ArcRange range) const {
-    return {arcs_ + range.first, arcs_ + std::max(range.first + 1, range.last) - 1};
+    return {arcs_ + range.first, arcs_ + (std::max(range.first + 1, range.last) - 1)};
   }
 
   /// Forgets the copies if they have grown large. No range stays valid.
