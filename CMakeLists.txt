@@ -39,9 +39,7 @@ if(NOT MSVC)
   # -O3 is slower to compile, and these loops wait on memory anyway.
   string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 else()
-  # The sources are UTF-8, and Windows' headers would make macros of `min` and `max`.
   target_compile_options(loops PUBLIC /utf-8 /bigobj)
-  target_compile_definitions(loops PUBLIC NOMINMAX)
 endif()
 
 option(GRMKIT_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
