@@ -64,7 +64,7 @@ def _rebind(data: Path) -> Trial:
     from grmkit import Cfg
 
     old, new = _names(data, 1), _names(data, 2)
-    grammar = Cfg.parse(_grammar(30_000, _words(data))).bind("Name", old)
+    grammar = Cfg.from_text(_grammar(30_000, _words(data))).bind("Name", old)
     grammar.apply(f"call {old[0]}")
     return Trial(
         lambda: grammar.bind("Name", new).apply(f"call {new[0]}"),
@@ -89,13 +89,16 @@ def _matching(title: str, source: Callable[[Path], str], file: str) -> Case:
         from grmkit import Cfg
 
         if not (data / file).exists():
-            samples = Cfg.parse(source(data)).sample(_SENTENCES, seed=0, max_length=30)
+            samples = Cfg.from_text(source(data)).sample(_SENTENCES, seed=0, max_length=30)
             (data / file).write_text("".join(f"{parse.input}\n" for parse in samples), "utf-8")
 
     def grmkit(data: Path) -> Trial:
         from grmkit import Cfg
 
-        grammar, sentences = Cfg.parse(source(data)), (data / file).read_text("utf-8").splitlines()
+        grammar, sentences = (
+            Cfg.from_text(source(data)),
+            (data / file).read_text("utf-8").splitlines(),
+        )
         grammar.apply_many([])  # it indexes the rules, as the peer does when it reads them
         return Trial(
             lambda: [grammar.match(sentence).tree for sentence in sentences],

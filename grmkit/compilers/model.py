@@ -16,7 +16,7 @@ from grmkit.watching import Watched
 
 if TYPE_CHECKING:
     from grmkit.compilers.cfg import Cfg
-    from grmkit.compilers.grm import Grammar
+    from grmkit.compilers.grm import Build
     from grmkit.compilers.ngram import Ngrams
 
 
@@ -62,7 +62,7 @@ class Model:
     _make: Callable[[str | None], Fst]
     _has_default: bool = True
     _semiring: Semiring | str | None = None
-    grammar: Grammar | None = None
+    grammar: Build | None = None
     """If the source is in the grammar language."""
     cfg: Cfg | None = None
     """If it is a context-free grammar."""

@@ -14,6 +14,7 @@ from grmkit.fst.numeric_semirings import as_semiring
 from grmkit.lm import NgramModel, storage
 from grmkit.lm.kenlm_machine import KenlmFst
 from grmkit.lm.machines import lazy_machine
+from grmkit.lm.model import read_model
 from grmkit.lm.words import MARKERS
 
 Ngrams: TypeAlias = NgramModel | KenlmFst
@@ -28,7 +29,7 @@ def read(stream: IO[bytes], name: str, semiring: Semiring | str | None = None) -
         return KenlmFst(name, semiring or "tropical")
     if storage.is_mappable(name, storage.COMPACT_MAGIC):
         return NgramModel.load(name)
-    return NgramModel.read(stream, name)
+    return read_model(stream, name)
 
 
 def slots(model: Ngrams, bindings: Collection[str]) -> list[str]:
@@ -86,7 +87,7 @@ def load_model(
 
             machines = [read_xml(stream, name)]
         else:
-            return NgramModel.read(stream, name, strict=strict, clamp=clamp), False
+            return read_model(stream, name, strict=strict, clamp=clamp), False
     try:
         if len(machines) != 1:
             hint = "`grmkit compile` with `--rule` takes one out"

@@ -8,6 +8,7 @@ from grmkit.files.names import PathName as PathName
 from grmkit.files.names import display_name as display_name
 from grmkit.files.names import ending as ending
 from grmkit.files.names import is_on_disk as is_on_disk
+from grmkit.files.names import or_shipped as or_shipped
 from grmkit.files.names import shipped_folder as shipped_folder
 from grmkit.files.streams import map_bytes as map_bytes
 from grmkit.files.streams import open_binary as open_binary

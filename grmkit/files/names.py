@@ -42,6 +42,13 @@ def shipped_folder() -> Path:
     return installed if installed.is_dir() else package.parent / "grammars"
 
 
+def or_shipped(path: PathName) -> PathName:
+    """`path`, or if there is no such file, the shipped one of that name."""
+    shipped = shipped_folder() / path
+    # Unlike those of `Path`, these never raise.
+    return shipped if not os.path.exists(path) and os.path.isfile(shipped) else path  # noqa: PTH110, PTH113
+
+
 def checked(path: PathName, verb: str) -> Path:
     """The path, if the system can be asked for it."""
     if "\0" in (name := os.fspath(path)):

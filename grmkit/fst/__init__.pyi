@@ -1,3 +1,4 @@
+from grmkit.fst import lattices as lattices
 from grmkit.fst import lazy as lazy
 from grmkit.fst import semirings as semirings
 from grmkit.fst.ambiguity import disambiguate as disambiguate
@@ -16,6 +17,8 @@ from grmkit.fst.encoding import encode as encode
 from grmkit.fst.enumeration import nbest_strings as nbest_strings
 from grmkit.fst.enumeration import paths as paths
 from grmkit.fst.equivalence import equivalent as equivalent
+from grmkit.fst.formats.archive import load_archive as load_archive
+from grmkit.fst.formats.saving import save_archive as save_archive
 from grmkit.fst.graph import components as components
 from grmkit.fst.graph import distances as distances
 from grmkit.fst.graph import topsort as topsort
@@ -51,6 +54,8 @@ from grmkit.fst.string_maps import string_map as string_map
 from grmkit.fst.symbols import SymbolTable as SymbolTable
 from grmkit.fst.synchronization import epsnormalize as epsnormalize
 from grmkit.fst.synchronization import synchronize as synchronize
+from grmkit.fst.training import Iteration as Iteration
+from grmkit.fst.training import Training as Training
 from grmkit.fst.training import train as train
 from grmkit.fst.transforms import arcsort as arcsort
 from grmkit.fst.transforms import connect as connect

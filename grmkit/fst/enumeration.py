@@ -118,10 +118,10 @@ def nbest_strings(fst: Operand, n: int) -> list[Path]:
     """
     check_count(n)
     fst = as_plain_fst(fst)
-    fst.semiring.require("rank outputs", "ordered", *DISTRIBUTIVE)
+    fst.semiring._require("rank outputs", "ordered", *DISTRIBUTIVE)
     if fst.semiring.selective:
         return list(paths(shortestpath(fst, n, unique=True)))
-    fst.semiring.require("sum the paths of each output", "divisible")
+    fst.semiring._require("sum the paths of each output", "divisible")
     # The best outputs of all are those for the empty text, once the machine reads nothing.
     deaf = _core.relabel(fst._core, [(label, EPSILON) for label in fst.labels("input")], [])
     with explained(fst, "no best strings"):

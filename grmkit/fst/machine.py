@@ -296,11 +296,20 @@ class Fst:
     def _backward(self) -> Searcher:
         return algorithms.invert(self)._forward
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the machine in the format that the ending of `path` names."""
+    def save(
+        self, path: str | PathLike[str], *, format: str | None = None, aligned: bool = False
+    ) -> None:
+        """Write the machine to a file, or to standard output for `-`.
+
+        Args:
+            format: `vector`, `const` (also `const8`, `const16`, `const64`), `compressed`, `att`,
+                `xml`, `fsg` or `far`. By default the endings `.att`, `.xml`, `.fsg` and `.far` name
+                theirs, and any other means `vector`.
+            aligned: pad a `const` file, so that its arcs can be used in place when it is mapped.
+        """
         from grmkit.fst import formats
 
-        formats.save(self, path)
+        formats.save(self, path, format=format, aligned=aligned)
 
     def __reduce__(self) -> tuple[Any, ...]:
         from grmkit.fst.formats.pickling import reduced

@@ -68,7 +68,7 @@ def require(fst: Fst, verb: str, *laws: Law, hint: str | None = None) -> None:
     if all(map(semiring.has, laws)):
         return
     if fst._is_lazy or fst.is_weighted or not semiring.has("idempotent"):
-        semiring.require(verb, *laws, hint=hint)
+        semiring._require(verb, *laws, hint=hint)
 
 
 def without_special_arcs(fst: Fst) -> Fst:
@@ -101,7 +101,7 @@ def facing_each_other(first: Operand, second: Operand) -> tuple[Fst, Fst, Alphab
     """The operands of a composition, agreeing on the side between them, and its alphabet."""
     left, right = as_machines([first, second], "output" if isinstance(first, Fst) else "input")
     if all(each._is_lazy or each.is_weighted for each in (left, right)):
-        left.semiring.require("compose two weighted machines", "commutative")
+        left.semiring._require("compose two weighted machines", "commutative")
     left = without_special_arcs(left)
     middle = common_type([(left, "output"), (right, "input")])
     left = retyped(left, middle if _stays_acceptor(left) else left.input_type, middle)

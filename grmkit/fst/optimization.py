@@ -123,7 +123,7 @@ def determinize(
 
 def _checked_threshold(fst: Fst, threshold: Weight) -> Code | None:
     semiring = fst.semiring
-    semiring.require("prune", "selective", *PUSHABLE, hint=_TRY_CONVERT)
+    semiring._require("prune", "selective", *PUSHABLE, hint=_TRY_CONVERT)
     weight = semiring.check(threshold)
     if semiring.plus(weight, semiring.one) != semiring.one:
         raise InvalidArgument(

@@ -103,7 +103,7 @@ def prune(fst: Operand, threshold: Weight | None = None, *, max_states: int | No
     """
     fst = as_plain_fst(fst)
     semiring = fst.semiring
-    semiring.require("prune", "ordered", *DISTRIBUTIVE)
+    semiring._require("prune", "ordered", *DISTRIBUTIVE)
     if threshold is None and max_states is None:
         raise InvalidArgument("cannot prune: give a threshold, `max_states`, or both")
     check_max_states(max_states)

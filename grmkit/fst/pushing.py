@@ -112,7 +112,7 @@ def push_special(fst: Operand, *, delta: float = 1e-4) -> Fst:
         raise InvalidArgument(f"delta must be above 0, not {delta}")
     fst = connect(as_plain_fst(fst))
     semiring, codec = fst.semiring, fst._codec
-    semiring.require("make masses equal", "has_costs", "commutative", "divisible")
+    semiring._require("make masses equal", "has_costs", "commutative", "divisible")
     if semiring == BOOLEAN:
         raise InvalidArgument(
             "cannot make masses equal: Boolean weights cannot move", hint=_USE_COSTS

@@ -75,9 +75,9 @@ class Searcher:
 
     def __init__(self, core: _core.Searcher, alphabet: Alphabet, codec: Codec):
         semiring = codec.semiring
-        semiring.require("rank outputs", "ordered", *DISTRIBUTIVE, hint="`compose` gives them all")
+        semiring._require("rank outputs", "ordered", *DISTRIBUTIVE, hint="`compose` gives them all")
         if not semiring.selective:
-            semiring.require("sum the paths of each output", "divisible")
+            semiring._require("sum the paths of each output", "divisible")
         self._core, self._alphabet, self._codec = core, alphabet, codec
         self._not_words = {EPSILON, alphabet.failure, alphabet.rest, alphabet.any}
 

@@ -72,12 +72,12 @@ class Semiring(ABC):
 
     def divide(self, a: Weight, b: Weight) -> Weight:
         """The x with `times(b, x) == a`. It is asked only where such an x exists."""
-        raise self.lacking("divisible", "divide")
+        raise self._lacking("divisible", "divide")
 
     def divide_right(self, a: Weight, b: Weight) -> Weight:
         """The x with `times(x, b) == a`."""
         if not self.commutative:
-            raise self.lacking("right_divisible", "divide")
+            raise self._lacking("right_divisible", "divide")
         return self.divide(a, b)
 
     def star(self, a: Weight) -> Weight | None:
@@ -89,7 +89,7 @@ class Semiring(ABC):
 
     def cost(self, a: Weight) -> float:
         """A number that is lower for better weights, and that `times` adds up, as -ln p is."""
-        raise self.lacking("has_costs", "take a cost")
+        raise self._lacking("has_costs", "take a cost")
 
     def from_cost(self, cost: float) -> Weight:
         """The weight that has this cost. `convert` needs it."""
@@ -115,28 +115,28 @@ class Semiring(ABC):
     def has(self, law: Law) -> bool:
         match law:
             case "divisible":
-                return self.defines("divide")
+                return self._defines("divide")
             case "right_divisible":
-                return self.defines("divide_right") or (self.commutative and self.has("divisible"))
+                return self._defines("divide_right") or (self.commutative and self.has("divisible"))
             case "has_costs":
-                return self.defines("cost")
+                return self._defines("cost")
             case "ordered":
                 return self.selective or self.has("has_costs")
             case "idempotent":
                 return self.idempotent or self.selective
         return bool(getattr(self, law))
 
-    def defines(self, method: str) -> bool:
+    def _defines(self, method: str) -> bool:
         """Whether this semiring has one of the optional methods."""
         return getattr(type(self), method) is not getattr(Semiring, method)
 
-    def require(self, verb: str, *laws: Law, hint: str | None = None) -> None:
+    def _require(self, verb: str, *laws: Law, hint: str | None = None) -> None:
         """Refuse to `verb` unless all of `laws` hold."""
         for law in laws:
             if not self.has(law):
-                raise self.lacking(law, verb, hint)
+                raise self._lacking(law, verb, hint)
 
-    def lacking(self, law: Law, verb: str, hint: str | None = None) -> InvalidArgument:
+    def _lacking(self, law: Law, verb: str, hint: str | None = None) -> InvalidArgument:
         return InvalidArgument(
             f"cannot {verb}: the {self.name} semiring {_WITHOUT_LAW[law]}", hint=hint
         )

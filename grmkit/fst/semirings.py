@@ -138,10 +138,10 @@ class Product(Semiring):
     def name(self) -> str:
         return "{}({}, {})".format(type(self).__name__.lower(), *self._each("name"))
 
-    def defines(self, method: str) -> bool:
+    def _defines(self, method: str) -> bool:
         if method == "divide_right":
             return all(half.has("right_divisible") for half in self.halves)
-        return super().defines(method) and all(half.defines(method) for half in self.halves)
+        return super()._defines(method) and all(half._defines(method) for half in self.halves)
 
     def plus(self, a: Pair, b: Pair) -> Pair:
         return self._by_half("plus", a, b)
@@ -182,7 +182,7 @@ class Lexicographic(Product):
     def __init__(self, first: Semiring | str, second: Semiring | str):
         super().__init__(first, second)
         for half in self.halves:
-            half.require("rank pairs", "selective")
+            half._require("rank pairs", "selective")
         self.selective = True
 
     def plus(self, a: Pair, b: Pair) -> Pair:

@@ -6,6 +6,7 @@ import operator
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import count
+from os import PathLike
 from typing import Any
 
 from grmkit import _core
@@ -34,9 +35,22 @@ class SymbolTable(Mapping[str, int]):
             distinct = dict.fromkeys([EPSILON_SYMBOL, *symbols])
             self._labels = dict(zip(distinct, range(len(distinct)), strict=True))
 
+    @staticmethod
+    def load(path: str | PathLike[str]) -> SymbolTable:
+        """Read OpenFst's text or binary form. No symbol or label may be listed twice."""
+        from grmkit.fst.formats.symbols import read_symbols
+
+        return read_symbols(path)
+
+    def save(self, path: str | PathLike[str], *, binary: bool = False) -> None:
+        """Write the table as text, which cannot hold a symbol with a space, or in binary."""
+        from grmkit.fst.formats.symbols import write_symbols
+
+        write_symbols(self, path, binary=binary)
+
     @classmethod
     def _of_list(cls, listed: _core.SymbolList, name: str) -> SymbolTable:
-        """The table of entries that are known to be one to one. Its dict is made on first use."""
+        """The table of entries that are known to be one to one. Its dict is made when needed."""
         table = cls.__new__(cls)
         table.name, table._listed = name, listed
         table.next_label = listed.highest_label() + 1
@@ -47,9 +61,9 @@ class SymbolTable(Mapping[str, int]):
         assert self._listed is not None
         return self._listed.to_dict()
 
-    @property
+    @cached_property
     def _entries(self) -> _core.SymbolList | dict[str, int]:
-        """What the core can write, without making a dict."""
+        """What can be looked up in, and written, without making a dict."""
         return self._labels if self._listed is None else self._listed
 
     def _check_labels(self) -> None:
@@ -90,10 +104,10 @@ class SymbolTable(Mapping[str, int]):
         return SymbolTable(self._labels | added, name=self.name)
 
     def __getitem__(self, symbol: str) -> int:
-        return self._labels[symbol]
+        return self._entries[symbol]
 
     def __contains__(self, symbol: object) -> bool:
-        return symbol in self._labels
+        return symbol in self._entries
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._labels)

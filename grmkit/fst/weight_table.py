@@ -142,7 +142,7 @@ def codec_for(semiring: Semiring | type[Semiring] | str) -> Codec:
         if semiring not in _by_semiring:
             table = WeightTable(semiring, f"{semiring.name}#{len(_by_key)}")
             # Summing cycles by their stars takes both distributive laws. Going round needs one.
-            has_star = semiring.defines("star") and all(map(semiring.has, DISTRIBUTIVE))
+            has_star = semiring._defines("star") and all(map(semiring.has, DISTRIBUTIVE))
             _core.define_semiring(
                 table.key,
                 table,

@@ -37,7 +37,7 @@ class KenlmFst(LazyFst):
 
     def __init__(self, path: files.PathName, semiring: Semiring | str = "tropical"):
         self._semiring = codec_for(semiring).semiring
-        self._semiring.require("hold a model's probabilities", "has_costs")
+        self._semiring._require("hold a model's probabilities", "has_costs")
         self._model, self._new_state, self.counts, words = open_kenlm(path)
         table = table_of(words)
         self._words = {word: table[word] for word in words if word not in MARKERS}

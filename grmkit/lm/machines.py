@@ -56,7 +56,7 @@ def whole_machine(
 def lazy_machine(core: _core.Ngrams | _core.CompactNgrams, semiring: Semiring | str) -> LazyFst:
     """The machine with failure arcs, whose states are numbered as they are met."""
     codec = codec_for(semiring)
-    codec.semiring.require("hold a model's probabilities", "has_costs")
+    codec.semiring._require("hold a model's probabilities", "has_costs")
     table = table_of(core.words(), [FAILURE_SYMBOL])
     unknown = _core.NGRAM_FIRST_WORD_LABEL + core.unknown
     alphabet = Alphabet(table, table, _core.NGRAM_FAILURE_LABEL, unknown)

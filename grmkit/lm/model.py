@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple, Self
 
 from grmkit import _core as native
 from grmkit import files
+from grmkit.arguments import check_path
 from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, Semiring, SymbolTable, sample
 from grmkit.lm import storage
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
     from grmkit.lm.text import Text
     from grmkit.lm.training.counts import Source
     from grmkit.workers import Cluster
+
+SENTENCES = 10_000
+"""How many sentences a machine stands for in training, unless that is given."""
 
 
 class Normalization(NamedTuple):
@@ -52,8 +56,8 @@ class NgramModel:
     def _is_compact(self) -> bool:
         return isinstance(self._stored, native.CompactNgrams)
 
-    @classmethod
-    def load(cls, path: files.PathName, *, strict: bool = False, clamp: bool = False) -> Self:
+    @staticmethod
+    def load(path: files.PathName, *, strict: bool = False, clamp: bool = False) -> NgramModel:
         """Read an ARPA file or a compact one. Either may be compressed.
 
         A compact file that is not compressed is mapped into memory, and its parts are checked as
@@ -67,21 +71,13 @@ class NgramModel:
         Raises:
             FormatError: with the place and the cause.
         """
+        check_path(path, "path")
+        path = files.or_shipped(path)
         name = files.display_name(path)
         if storage.is_mappable(path, storage.COMPACT_MAGIC):
-            return cls(storage.read_compact(files.map_bytes(path), name))
+            return NgramModel(storage.read_compact(files.map_bytes(path), name))
         with files.open_binary(path) as stream:
-            return cls.read(stream, name, strict=strict, clamp=clamp)
-
-    @classmethod
-    def read(
-        cls, stream: IO[bytes], name: str, *, strict: bool = False, clamp: bool = False
-    ) -> Self:
-        """As `load`, from a binary stream that messages call `name`."""
-        head, stream = files.peek(stream, len(storage.COMPACT_MAGIC), name)
-        if head == storage.COMPACT_MAGIC:
-            return cls(storage.read_compact(stream.read(), name))
-        return cls(read_arpa(stream, name, strict=strict, clamp=clamp))
+            return read_model(stream, name, strict=strict, clamp=clamp)
 
     @classmethod
     def from_fst(cls, fst: Fst, *, words: SymbolTable | None = None) -> Self:
@@ -109,7 +105,7 @@ class NgramModel:
         cutoffs: Sequence[float] = (),
         vocabulary: Iterable[str] | None = None,
         characters: bool = False,
-        sentences: float = 10_000,
+        sentences: float = SENTENCES,
         memory: int | None = None,
         jobs: int | None = None,
         cluster: Cluster | None = None,
@@ -131,10 +127,10 @@ class NgramModel:
             memory: the bytes that counting may take before it spills to disk.
             jobs, cluster: count texts on so many threads, or on Dask. The model is the same.
         """
-        from grmkit.lm import training
+        from grmkit.lm.training.estimation import train
 
-        return training.train(
-            *sources,
+        return train(
+            sources,
             order=order,
             smoothing=smoothing,
             cutoffs=cutoffs,
@@ -164,9 +160,9 @@ class NgramModel:
             tune: a held-out text, in place of `weights`. They are set to minimize its perplexity.
             characters: spell that text out, as `train` does.
         """
-        from grmkit.lm import training
+        from grmkit.lm.training.mixing import mix
 
-        return training.mix(models, weights, tune=tune, characters=characters)
+        return mix(models, weights, tune=tune, characters=characters)
 
     def prune(self, *, threshold: float | None = None, size: int | None = None) -> NgramModel:
         """Return the model without the n-grams that matter least by relative entropy.
@@ -178,9 +174,9 @@ class NgramModel:
             threshold: drop an n-gram whose loss alone raises perplexity by less than this share.
             size: keep at most this many n-grams, of all orders together.
         """
-        from grmkit.lm import training
+        from grmkit.lm.training.pruning import prune
 
-        return training.prune(self, threshold=threshold, size=size)
+        return prune(self, threshold=threshold, size=size)
 
     def save(self, path: files.PathName) -> None:
         """Write a compact file if `path` ends in `.gklm`, and otherwise ARPA text.
@@ -273,7 +269,17 @@ class NgramModel:
         return f"<NgramModel: order {self.order}, {sum(self.counts)} n-grams>"
 
 
+def read_model(
+    stream: IO[bytes], name: str, *, strict: bool = False, clamp: bool = False
+) -> NgramModel:
+    """As `NgramModel.load`, from a binary stream that messages call `name`."""
+    head, stream = files.peek(stream, len(storage.COMPACT_MAGIC), name)
+    if head == storage.COMPACT_MAGIC:
+        return NgramModel(storage.read_compact(stream.read(), name))
+    return NgramModel(read_arpa(stream, name, strict=strict, clamp=clamp))
+
+
 def _check_table(words: object) -> None:
     if not isinstance(words, SymbolTable):
-        hint = "`grmkit.fst.formats.read_symbols` reads one from a file"
+        hint = "`SymbolTable.load` reads one from a file"
         raise InvalidArgument(f"`words` is a SymbolTable, not {type(words).__name__}", hint=hint)

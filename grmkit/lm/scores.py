@@ -43,13 +43,6 @@ class Score(NamedTuple):
             )
         return cls(log10, words, oov, sentences, known)
 
-    @classmethod
-    def of_words(cls, scores: Sequence[WordScore]) -> Self:
-        """That of the sentence whose words, and `</s>`, have these scores."""
-        known = [each.log10 for each in scores if not each.oov]
-        log10 = sum(each.log10 for each in scores)
-        return cls(log10, len(scores) - 1, len(scores) - len(known), 1, sum(known))
-
     @property
     def perplexity(self) -> float:
         """Over all words, known or not, and each sentence's `</s>`. Of no sentences it is NaN."""
@@ -60,6 +53,13 @@ class Score(NamedTuple):
         """Over the known words and each sentence's `</s>`. Without `known_log10` it is NaN."""
         log10 = math.nan if self.known_log10 is None else self.known_log10
         return _perplexity(log10, self.words - self.oov + self.sentences)
+
+
+def sentence_score(scores: Sequence[WordScore]) -> Score:
+    """That of the sentence whose words, and `</s>`, have these scores."""
+    known = [each.log10 for each in scores if not each.oov]
+    log10 = sum(each.log10 for each in scores)
+    return Score(log10, len(scores) - 1, len(scores) - len(known), 1, sum(known))
 
 
 def _perplexity(log10: float, events: int) -> float:

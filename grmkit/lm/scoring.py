@@ -15,7 +15,7 @@ from grmkit.fst import Fst, SymbolTable, compose, from_labels, tokens, total_wei
 from grmkit.fst.symbols import EPSILON, MAX_LABEL
 from grmkit.lm.kenlm_machine import KenlmFst
 from grmkit.lm.machines import following_backoff
-from grmkit.lm.scores import Score
+from grmkit.lm.scores import Score, sentence_score
 from grmkit.lm.words import (
     MARKERS,
     spelt_out,
@@ -62,7 +62,7 @@ def score_sentences(
     if not isinstance(model, Fst):
         return _in_batches(model._stored, sentences, workers)
     if isinstance(model, KenlmFst):
-        return map(Score.of_words, map(model.score_words, sentences))
+        return map(sentence_score, map(model.score_words, sentences))
     if model.semiring.name not in ("tropical", "log"):
         raise InvalidArgument(
             f"cannot take the weights of a {model.semiring.name} machine as costs",

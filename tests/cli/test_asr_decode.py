@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import grmkit as gk
-from grmkit.fst.lattices import read_lattices
+from grmkit.fst.lattices import load_lattices
 from tests.pipelines.asr.decoding.oracle import without_unknown_word
 from tests.pipelines.asr.decoding.test_times import LETTERS, MODEL, PHONES, scores_of
 
@@ -53,7 +53,7 @@ def test_scales(decode):
 @pytest.mark.parametrize("name", ["out.slf", "out.ark"])
 def test_lattices(decode, name):
     assert decode("one.npy", "two.npz", "--lattices", name).stdout == "cat sat\na cab\nat\n"
-    lattices = list(read_lattices(name, words=gk.asr.Graph.load("graph").words))
+    lattices = list(load_lattices(name, words=gk.asr.Graph.load("graph").words))
     found = [(each.name, each.nbest(1)[0].text) for each in lattices]
     assert found == [("one", "cat sat"), ("z", "a cab"), ("y", "at")]
     assert len(lattices[0].nbest(5)) > 1

@@ -136,7 +136,7 @@ def test_guessed_pronunciations(build):
     assert '1 word is pronounced by guess: "fed" as F EH D' in shown
     assert 'no pronunciation: "zap"' in shown
     assert heard("R EH D F EH D")[0] == "red fed"
-    graph = Graph.build(gk.Cfg.parse("S -> X"), "lexicon.txt", slots=["X"])
+    graph = Graph.build(gk.Cfg.from_text("S -> X"), "lexicon.txt", slots=["X"])
     with pytest.warns(gk.GrmkitWarning, match="by guess"):
         assert graph.bind("X", ["fed"], g2p="g2p").fst.apply("F EH1 D") == "fed"
 

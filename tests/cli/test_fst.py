@@ -21,6 +21,7 @@ NEEDED = {
 
 def test_every_algorithm_has_a_command():
     not_algorithms = {"text", "from_labels", "string_map", "set_memory_limit"}
+    not_algorithms |= {"load_archive", "save_archive"}
     elsewhere = {"draw", "sample", "map_weights", "with_special_arcs", "train"}
     functions = {name for name in gk.fst.__all__ if inspect.isfunction(getattr(gk.fst, name))}
     assert (

@@ -6,7 +6,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.fst import formats
-from grmkit.fst.lattices import read_lattices
+from grmkit.fst.lattices import load_lattices
 from tests.fst.lattices.test_rescoring import ARPA
 
 WORDS = "<eps> 0\nred 1\nfox 2\n#0 3\n<unk> 4\n"
@@ -22,7 +22,7 @@ def lattice(grmkit):
 
 
 def graph_costs(path):
-    first = next(read_lattices(path, words=formats.read_symbols("words.txt")))
+    first = next(load_lattices(path, words=formats.read_symbols("words.txt")))
     return {each.text: each.graph for each in first.nbest(9)}
 
 

@@ -5,7 +5,7 @@ import pytest
 import grmkit as gk
 
 CHANGE = gk.cross("a", "b")
-CFG = gk.Cfg.parse("S -> 'café' | 'b' S 'c'")
+CFG = gk.Cfg.from_text("S -> 'café' | 'b' S 'c'")
 
 MISTAKES = {
     "give its `pattern`": lambda: gk.regex(re.compile("a")),
@@ -13,8 +13,8 @@ MISTAKES = {
     "an Fst or a str, not dict": lambda: gk.rewrite({"a": "b"}),
     "`markers` must be a list": lambda: gk.rewrite(CHANGE, markers=3),
     "`max_states` must be an integer": lambda: gk.rewrite(CHANGE, max_states=1e6),
-    "Cfg.parse": lambda: gk.Cfg("S -> 'a'"),
-    "`text` must be a str": lambda: gk.Cfg.parse(["S -> 'a'"]),
+    "Cfg.from_text": lambda: gk.Cfg("S -> 'a'"),
+    "`text` must be a str": lambda: gk.Cfg.from_text(["S -> 'a'"]),
     "`path` must be a path": lambda: gk.Cfg.load(None),
     "`indir` must be a path": lambda: gk.Cfg.load("g.cfg", indir=[3]),
     "`rule` must be a str": lambda: CFG.activate(["S"]),

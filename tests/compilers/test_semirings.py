@@ -26,5 +26,5 @@ def test_a_rule_weighs_each_change(ring):
     [("probability", 0.75), ("log64", 0.287682), ("boolean", True), ("expectation", (0.75, 0.0))],
 )
 def test_a_grammar_sums_its_derivations(semiring, expected):
-    grammar = gk.Cfg.parse("S -> 'go' [0.5] | V [0.25] | 'stop' [0.25]\nV -> 'go' [1.0]")
+    grammar = gk.Cfg.from_text("S -> 'go' [0.5] | V [0.25] | 'stop' [0.25]\nV -> 'go' [1.0]")
     assert close(gk.fst.total_weight("go" @ grammar.compile(semiring=semiring)), expected)

@@ -58,7 +58,7 @@ def test_a_semiring_has_the_laws_that_it_claims_and_no_others(ring):
         assert always(lambda a, b, _: (times(plus(a, b), ring.divide(a, plus(a, b))), a))
     if ring.has("right_divisible"):
         assert always(lambda a, b, _: (times(ring.divide_right(a, plus(a, b)), plus(a, b)), a))
-    if ring.defines("star"):
+    if ring._defines("star"):
         assert always(lambda a, *_: (ring.star(a), plus(ring.one, times(a, ring.star(a)))))
 
 

@@ -2,13 +2,13 @@
 
 import functools
 
-from grmkit.compilers import shipped
+from grmkit import files
 from grmkit.compilers.grm import compile_grammar
 
 
 @functools.cache
 def grammar(name):
-    path = shipped.folder() / name
+    path = files.shipped_folder() / name
     return compile_grammar(path.read_text("utf-8"), name, folders=[path.parent])
 
 

@@ -1,14 +1,14 @@
 import pytest
 
 import grmkit as gk
-from grmkit.compilers import shipped
+from grmkit import files
 
-SONGS = (shipped.folder() / "home-songs.txt").read_text("utf-8").splitlines()
+SONGS = (files.shipped_folder() / "home-songs.txt").read_text("utf-8").splitlines()
 
 
 @pytest.fixture(scope="module")
 def bare():
-    return gk.Cfg.load(shipped.folder() / "home.jsgf")
+    return gk.Cfg.load(files.shipped_folder() / "home.jsgf")
 
 
 @pytest.fixture(scope="module")

@@ -4,12 +4,13 @@ import string
 
 import pytest
 
-from grmkit.compilers import shipped
+from grmkit import files
 from grmkit.compilers.grm import compile_grammar
 from tests.grammars.shipped import grammar
 
 NAMES = sorted(
-    path.relative_to(shipped.folder()).as_posix() for path in shipped.folder().rglob("*.grm")
+    path.relative_to(files.shipped_folder()).as_posix()
+    for path in files.shipped_folder().rglob("*.grm")
 )
 CHARACTERS = [*map(chr, range(1, 0x700)), *"\u2003\u2028—語😀"]
 

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from grmkit.compilers import shipped
+from grmkit import files
 from tests.grammars.shipped import best, grammar, machine
 
 # Spellings whose division into syllables is not in doubt, and their sounds after a pause.
@@ -42,7 +42,7 @@ def test_any_spanish_text_has_one_reading_with_no_spelling_left_in_it():
 def test_plurals_agree_with_inflect():
     speller = pytest.importorskip("inflect").engine()
     nouns = "box bus church city day dish glass guy key lady month photo roof ski toy buzz"
-    irregular = (shipped.folder() / "en" / "irregular.tsv").read_text("utf-8")
+    irregular = (files.shipped_folder() / "en" / "irregular.tsv").read_text("utf-8")
     mistakes_of_inflect = {"thiefs": "thieves"}
     for noun in [*nouns.split(), *re.findall(r"(\w+)\+N", irregular)]:
         plural = speller.plural_noun(noun)

@@ -8,6 +8,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.lm import score_sentences, storage
+from grmkit.lm.model import read_model
 
 BASE = """\
 \\data\\
@@ -39,7 +40,7 @@ def edited(*changes, text=BASE):
 
 def read(text, **options):
     data = text if isinstance(text, bytes) else text.encode()
-    return gk.NgramModel.read(io.BytesIO(data), "b.arpa", **options)
+    return read_model(io.BytesIO(data), "b.arpa", **options)
 
 
 def parse(text):

@@ -12,6 +12,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.lm import arpa, lines
+from grmkit.lm.model import read_model
 from tests.lm import oracle
 from tests.lm.oracle import BASE, assert_scores, edited, read, written
 
@@ -266,4 +267,4 @@ def test_progress_is_reported_in_ngrams(monkeypatch):
 def test_an_endless_line_is_refused(monkeypatch):
     monkeypatch.setattr(lines, "_LONGEST_LINE", 1000)
     with pytest.raises(gk.FormatError, match=":2: the line is longer"):
-        gk.NgramModel.read(io.BytesIO(b"\\data\\\n" + b"x" * 10**6), "b.arpa")
+        read_model(io.BytesIO(b"\\data\\\n" + b"x" * 10**6), "b.arpa")

@@ -17,7 +17,7 @@ def calls():
     """Each public function, with arguments that are right."""
     grammar, lexicon, scores = gk.fst.text("a cat"), gk.asr.Lexicon(WORDS), np.zeros((4, 3))
     graph, costs = gk.asr.Graph.build(grammar, lexicon), align.EditCosts()
-    slotted = gk.asr.Graph.build(gk.Cfg.parse("S -> 'a' X"), lexicon, slots=["X"])
+    slotted = gk.asr.Graph.build(gk.Cfg.from_text("S -> 'a' X"), lexicon, slots=["X"])
     decoder, translator = gk.asr.Decoder(graph), gk.mt.train(["a"], ["b"])
     stored = [graph, translator, costs]
     return [

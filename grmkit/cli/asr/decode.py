@@ -30,7 +30,7 @@ from grmkit.errors import NoMatch
 from grmkit.fst.formats.lattice_kinds import key_of
 from grmkit.pipelines.asr.decoder import Decoder
 from grmkit.pipelines.asr.graph import Graph
-from grmkit.pipelines.asr.score_files import Utterance, read_scores
+from grmkit.pipelines.asr.score_files import Utterance, load_scores
 from grmkit.pipelines.asr.transcript import Transcript, Word
 from grmkit.workers import Workers
 
@@ -115,7 +115,7 @@ def command(
     for key in filter(settings.get, ("rescore", "old")):
         settings[key], _ = load_model(settings[key], words=graph.words)
     answerer = _Answerer(Decoder(graph, **settings), nbest, as_json, names, partial, bool(lattices))
-    utterances = chain.from_iterable(map(read_scores, paths))
+    utterances = chain.from_iterable(map(load_scores, paths))
     failed = False
 
     def shown() -> Iterator[Lattice]:

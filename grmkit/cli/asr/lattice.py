@@ -18,7 +18,7 @@ from grmkit.cli.options import TEXT, check_one_pipe, json_option, nbest_option
 from grmkit.cli.results import json_line, show_rate
 from grmkit.errors import Error, NoMatch, Place
 from grmkit.fst import SymbolTable, formats
-from grmkit.fst.lattices import Lattice, Sentence, read_lattices, save_lattices
+from grmkit.fst.lattices import Lattice, Sentence, load_lattices, save_lattices
 from grmkit.fst.lattices.storage import FORMATS
 from grmkit.pipelines.asr.lattices import Rescorer, oracle_rate
 
@@ -36,7 +36,7 @@ class _Input:
 
     def as_written(self) -> Iterator[Lattice]:
         for path in self.paths:
-            for lattice in read_lattices(path, words=self.words):
+            for lattice in load_lattices(path, words=self.words):
                 yield lattice.replace(fillers=lattice.fillers.union(self.fillers))
 
     def __iter__(self) -> Iterator[Lattice]:

@@ -12,7 +12,8 @@ from grmkit.cli.lm.options import characters_option, numbers
 from grmkit.cli.options import check_one_pipe, output_option
 from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
-from grmkit.lm.training import mix, tuned_weights
+from grmkit.lm import NgramModel
+from grmkit.lm.training import tuned_weights
 
 
 @click.command(
@@ -47,4 +48,4 @@ def command(
     if tune is not None:
         weights = tuned_weights(models, tune, characters=characters)
         tell(f"weights: {','.join(f'{weight:.4g}' for weight in weights)}")
-    mix(models, weights).save(output)
+    NgramModel.mix(models, weights).save(output)

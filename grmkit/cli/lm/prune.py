@@ -8,7 +8,6 @@ from grmkit.cli.command import Command
 from grmkit.cli.options import output_option
 from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
-from grmkit.lm.training import prune
 
 
 @click.command(
@@ -27,4 +26,4 @@ def command(model: str, output: str, threshold: float | None, size: int | None) 
     if threshold is None and size is None:
         raise click.UsageError("Give --threshold or --size.")
     ngrams, _ = load_model(located(model))
-    prune(ngrams, threshold=threshold, size=size).save(output)
+    ngrams.prune(threshold=threshold, size=size).save(output)

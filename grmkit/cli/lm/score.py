@@ -22,6 +22,7 @@ from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.numeric_semirings import as_semiring
 from grmkit.fst.unicode_forms import Wanted
 from grmkit.lm import NgramModel, Score, WordScore, score_sentences
+from grmkit.lm.scores import sentence_score
 from grmkit.lm.scoring import score_by_cost
 from grmkit.lm.text import batches
 from grmkit.lm.words import SPACE, spelt_out
@@ -149,7 +150,7 @@ def _printed(scores: Iterable[Score]) -> Iterator[Score]:
 
 def _printed_by_word(sentences: Iterable[list[WordScore]], as_json: bool) -> Iterator[Score]:
     for words in sentences:
-        score = Score.of_words(words)
+        score = sentence_score(words)
         if as_json:
             each = [word._asdict() | {"log10": _rounded(word.log10)} for word in words]
             fields = {"log10": _rounded(score.log10), "oov": score.oov, "per_word": each}

@@ -14,10 +14,11 @@ from grmkit.cli.options import check_one_pipe, output_option, parse_size, read_a
 from grmkit.cli.workers import worker_options
 from grmkit.compilers.loading import SOURCE_ENDINGS
 from grmkit.fst import Fst
+from grmkit.lm import NgramModel
+from grmkit.lm.model import SENTENCES
 from grmkit.lm.storage import ENDINGS, MACHINE_ENDINGS
 from grmkit.lm.text import read_vocabulary
-from grmkit.lm.training import SMOOTHINGS, train
-from grmkit.lm.training.counts import SENTENCES
+from grmkit.lm.training import SMOOTHINGS
 from grmkit.workers import Workers
 
 # A lattice of HTK would otherwise pass for a text.
@@ -82,7 +83,7 @@ def command(
     texts = [source for source in sources if source not in models]
     words = None if vocabulary is None else read_vocabulary(vocabulary)
     settings |= {"jobs": workers.jobs, "cluster": workers.cluster}
-    train(*texts, *_machines(models, reader), vocabulary=words, **settings).save(output)
+    NgramModel.train(*texts, *_machines(models, reader), vocabulary=words, **settings).save(output)
 
 
 def _is_model(source: str, read_as: str | None) -> bool:

@@ -57,10 +57,10 @@ def read_inputs(
 
 
 def _lattices(path: str, words: str | None, scales: Mapping[str, float]) -> Iterator[Input]:
-    from grmkit.fst.lattices import read_lattices
+    from grmkit.fst.lattices import load_lattices
 
     table = None if words is None else formats.read_symbols(words)
-    for number, lattice in enumerate(read_lattices(path, words=table), 1):
+    for number, lattice in enumerate(load_lattices(path, words=table), 1):
         yield _named(lattice.replace(**scales), lattice.name or str(number), path)
 
 

@@ -29,7 +29,7 @@ from grmkit.workers import Cluster
 
 
 class Cfg:
-    """A weighted context-free grammar over words. Make one with `load` or `parse`.
+    """A weighted context-free grammar over words. Make one with `load` or `from_text`.
 
     It is immutable: `bind`, `activate` and `deactivate` return a new one, which shares all that has
     been compiled. Wherever a method takes a `rule`, the default is any of the `active` ones.
@@ -37,7 +37,7 @@ class Cfg:
 
     def __init__(self, source: Source):
         if not isinstance(source, Source):
-            hint = "use `Cfg.parse(text)` or `Cfg.load(path)`"
+            hint = "use `Cfg.from_text(text)` or `Cfg.load(path)`"
             raise InvalidArgument(f"cannot make a Cfg of {type(source).__name__}", hint=hint)
         self._book = Rulebook(source)
         self._slots: Mapping[str, Slot] = {}
@@ -47,13 +47,14 @@ class Cfg:
     def load(cls, path: files.PathName, *, indir: Sequence[files.PathName] = ()) -> Cfg:
         """Read a grammar from a file. Those that it names are beside it, or in `indir`."""
         check_path(path, "path")
+        path = files.or_shipped(path)
         name, folders = files.display_name(path), [Path(path).parent, *as_paths(indir, "indir")]
         with files.open_binary(path) as stream:
             data = files.read_source(stream, name)
         return cls(notations.read(data, name, folders, Watched()))
 
     @classmethod
-    def parse(cls, text: str, name: str = "<cfg>") -> Cfg:
+    def from_text(cls, text: str, name: str = "<cfg>") -> Cfg:
         """Read a grammar in any of the notations. Messages call the text `name`.
 
         Raises:

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from grmkit import files
-from grmkit.compilers import shipped
 from grmkit.compilers.file_names import spellings
 from grmkit.compilers.grm.trail import Trail
 from grmkit.errors import FileError, InvalidArgument, quote
@@ -58,7 +57,7 @@ class Compilation:
             folders = [beside, *folders[1:], *folders[:1]]
         names = [spelt for each in (name, *otherwise) for spelt in spellings(each)]
         paths = [folder / each for each in names for folder in folders]
-        for path in [*paths, shipped.folder() / name]:
+        for path in [*paths, files.shipped_folder() / name]:
             if self.watched.add(path):
                 return path
         raise FileError(f"cannot find {quote(name)}", hint=_hint_for_missing(name, folders))
@@ -83,7 +82,7 @@ def _hint_for_missing(name: str, folders: Sequence[Path]) -> str | None:
     if wanted.is_absolute():
         return None
     # The user's folders may be huge, so only the place that the name points to is listed.
-    known = [path.relative_to(shipped.folder()) for path in shipped.folder().rglob("*")]
+    known = [path.relative_to(files.shipped_folder()) for path in files.shipped_folder().rglob("*")]
     for folder in folders:
         with suppress(OSError, ValueError):  # the latter for a NUL in the name
             known += [wanted.parent / path.name for path in (folder / wanted.parent).iterdir()]

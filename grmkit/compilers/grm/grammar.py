@@ -1,119 +1,77 @@
-"""Compiles a whole grammar, or a lone expression."""
+"""The `Grammar` class."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 
-from grmkit.compilers.grm.builtins import BUILTINS
-from grmkit.compilers.grm.cascades import Cascades, Stage
-from grmkit.compilers.grm.compilation import Compilation
-from grmkit.compilers.grm.emptiness import Emptiness
-from grmkit.compilers.grm.evaluator import Evaluator, Shared
-from grmkit.compilers.grm.imports import Importer
-from grmkit.compilers.grm.module import Module
-from grmkit.compilers.grm.parser import parse_expression
-from grmkit.compilers.grm.profile import Definition
-from grmkit.compilers.grm.syntax import Source
-from grmkit.compilers.grm.testing import Failure, Test, read_test
-from grmkit.compilers.grm.trail import Spot, Trail
-from grmkit.errors import amending_warnings
+from grmkit import files
+from grmkit.arguments import as_paths, check_path, check_string
+from grmkit.compilers.grm.building import Build, compile_grammar
+from grmkit.compilers.grm.testing import Failure
 from grmkit.fst import Fst, Semiring
-from grmkit.watching import Watched
-
-_SPELLINGS = {f"`{name.lower()}`": f"`{name}`" for name in BUILTINS}
 
 
-@dataclass(frozen=True, repr=False)
-class Grammar:
-    """A compiled grammar."""
+class Grammar(Mapping[str, Fst]):
+    """A compiled `.grm` grammar: its exports by name, in the order of their definitions.
 
-    exports: Mapping[str, Fst]
-    """The optimized machines, in the order of their definitions."""
-    definitions: Sequence[Definition] = ()
-    """The time and size of each machine that was worked out, in any file, in that order."""
-    stages: Mapping[str, Sequence[Stage]] = field(default_factory=dict)
-    """If asked for, the machines that were composed to make each export."""
-    tests: Sequence[Test] = ()
+    Make one with `load` or `from_text`. For a single export `grmkit.load` is enough.
+    """
+
+    def __init__(self, build: Build):
+        self._build = build
+
+    @classmethod
+    def load(
+        cls,
+        path: files.PathName,
+        *,
+        indir: Sequence[files.PathName] = (),
+        semiring: Semiring | str = "tropical",
+        cache: bool = True,
+    ) -> Grammar:
+        """Compile a file. Those that it names are beside it, in `indir`, or shipped with grmkit.
+
+        Args:
+            semiring: tropical, log or log64.
+            cache: keep what its imports compile to in the user's cache folder.
+
+        Raises:
+            GrammarError: with the line and column of the mistake.
+        """
+        check_path(path, "path")
+        path = files.or_shipped(path)
+        text, name = files.read_text(path), files.display_name(path)
+        folders = [Path(path).parent, *as_paths(indir, "indir")]
+        return cls(compile_grammar(text, name, folders=folders, semiring=semiring, cache=cache))
+
+    @classmethod
+    def from_text(
+        cls,
+        text: str,
+        name: str = "<grammar>",
+        *,
+        indir: Sequence[files.PathName] = (),
+        semiring: Semiring | str = "tropical",
+    ) -> Grammar:
+        """As `load`, of a text that messages call `name`, as if it were in the current folder."""
+        check_string(text, "text")
+        check_string(name, "name")
+        folders = [Path(), *as_paths(indir, "indir")]
+        return cls(compile_grammar(text, name, folders=folders, semiring=semiring))
 
     def run_tests(self) -> list[Failure]:
         """Run the grammar's own `test` lines, and return those that fail."""
-        return [failure for test in self.tests if (failure := test.run())]
+        return self._build.run_tests()
 
+    def __getitem__(self, name: str) -> Fst:
+        return self._build.exports[name]
 
-def compile_grammar(
-    text: str,
-    name: str,
-    *,
-    folders: Sequence[Path] = (),
-    semiring: Semiring | str = "tropical",
-    cache: bool = False,
-    tests: bool = True,
-    stages: bool = False,
-    watched: Watched | None = None,
-) -> Grammar:
-    """Compile the grammar `text`, which errors call `name`.
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._build.exports)
 
-    Args:
-        folders: the grammar's own folder, and then others to search for the files that it names.
-            The shipped grammars come last.
-        semiring: tropical, log or log64.
-        cache: take from the cache each file that can be, and leave the others there.
-        tests: make the `test` lines ready. They may name any definition, so only the imports can
-            then come from the cache.
-        stages: keep the stages of each cascade, which the cache does not have.
-        watched: it gets each path that is looked for.
-    """
-    module = Module(Source.of(name, text))
-    with _compiling(folders, semiring, stages, watched) as shared:
-        importer = Importer(shared, cache=cache and not stages)
-        if not (tests or stages):
-            return Grammar(importer.exports(module), importer.definitions)
-        compiled = importer.compile(module)
-        cascades = {
-            each.name: shared.cascades.stages(Stage(each.spot, each.machine))
-            for each in compiled.definitions
-            if stages and each.name in compiled.exports
-        }
-        ready = [read_test(line, compiled.evaluator) for line in compiled.tests if tests]
-    return Grammar(compiled.exports, importer.definitions, cascades, ready)
+    def __len__(self) -> int:
+        return len(self._build.exports)
 
-
-def compile_expression(
-    text: str, *, folders: Sequence[Path] = (), semiring: Semiring | str = "tropical"
-) -> Fst:
-    """Return the optimized machine of one expression, which may be a rule."""
-    return expression_grammar(text, folders=folders, semiring=semiring).exports[""]
-
-
-def expression_grammar(
-    text: str,
-    *,
-    folders: Sequence[Path] = (),
-    semiring: Semiring | str = "tropical",
-    stages: bool = False,
-    watched: Watched | None = None,
-) -> Grammar:
-    """The grammar whose one export, which has the empty name, is an expression."""
-    module = Module(Source.of("<expression>", text))
-    expression = parse_expression(module.source)
-    with _compiling(folders, semiring, stages, watched) as shared:
-        evaluator = Evaluator(module, module.markers, shared)
-        with evaluator.at(expression.span):
-            trail = shared.compilation.trail
-            machine = module.markers.settled(lambda: evaluator.machine(expression), trail)
-            whole = Stage(Spot(module.source, expression.span), machine)
-            cascades = {"": shared.cascades.stages(whole)} if stages else {}
-            return Grammar({"": machine.optimize()}, stages=cascades)
-
-
-@contextmanager
-def _compiling(
-    folders: Sequence[Path], semiring: Semiring | str, stages: bool, watched: Watched | None
-) -> Iterator[Shared]:
-    trail = Trail(_SPELLINGS)
-    compilation = Compilation(folders, semiring, trail, watched or Watched())
-    with amending_warnings(trail.placed):
-        yield Shared(compilation, Emptiness(trail), Cascades(stages))
+    def __repr__(self) -> str:
+        return f"<Grammar: {', '.join(self) or 'no exports'}>"

@@ -15,6 +15,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TypeAlias
 
+from grmkit import files
 from grmkit.errors import FormatError, InvalidArgument, quote, warn
 from grmkit.fst.builder import FstBuilder
 from grmkit.fst.formats import openfst
@@ -38,6 +39,16 @@ _FOOTER_MAGIC = b"\ngrmkit\x89"
 
 Entry: TypeAlias = tuple[str, Stored | Callable[[], Stored]]
 """A key, and its machine or the way to parse it."""
+
+
+def load_archive(
+    path: files.PathName, *, token_type: CharacterType | None = None
+) -> Mapping[str, Fst]:
+    """Return the machines of a FAR by their keys. Each is parsed when it is first asked for.
+
+    `token_type` says what the labels are, if the file does not.
+    """
+    return read_binary(files.read_bytes(path), files.display_name(path), token_type=token_type)
 
 
 class _Archive(Mapping[str, Fst]):

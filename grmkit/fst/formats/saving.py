@@ -21,14 +21,7 @@ FORMATS = (*MACHINE_TYPES, "far", "att", "xml")
 def save(
     fst: Fst, path: files.PathName, *, format: str | None = None, aligned: bool = False
 ) -> None:
-    """Write `fst` to a file, or to standard output for `-`.
-
-    Args:
-        format: `vector`, `const` (also `const8`, `const16`, `const64`), `compressed`, `att`, `xml`,
-            `fsg` or `far`. By default the endings `.att`, `.xml`, `.fsg` and `.far` name theirs,
-            and any other means `vector`.
-        aligned: pad a `const` file, so that its arcs can be used in place when it is mapped.
-    """
+    """See `Fst.save`."""
     format = format or MACHINE_ENDINGS.get(files.ending(path), "vector")
     _check_format(format, [*FORMATS, "fsg"])
     if aligned and not format.startswith("const"):

@@ -126,6 +126,6 @@ def _literal(text: str, semiring: Semiring) -> Weight:
         value = math.inf if text == "Infinity" else ast.literal_eval(text)
         if isinstance(value, tuple) == isinstance(semiring.one, tuple):
             hash(weight := semiring.check(value))
-            if not semiring.defines("format") or text == spell_weight(weight, semiring):
+            if not semiring._defines("format") or text == spell_weight(weight, semiring):
                 return weight
     raise ValueError(text)

@@ -113,12 +113,12 @@ class Lattice:
 
     @classmethod
     def load(cls, path: files.PathName, *, words: SymbolTable | None = None) -> Lattice:
-        """The one lattice of a file. See `read_lattices`, which reads several."""
-        from grmkit.fst.lattices.storage import read_lattices
+        """The one lattice of a file. See `load_lattices`, which reads several."""
+        from grmkit.fst.lattices.storage import load_lattices
 
-        first, *others = islice(read_lattices(path, words=words), 2)
+        first, *others = islice(load_lattices(path, words=words), 2)
         if others:
-            place, hint = Place(files.display_name(path)), "`read_lattices` gives them all"
+            place, hint = Place(files.display_name(path)), "`load_lattices` gives them all"
             raise InvalidArgument("it has several lattices", place=place, hint=hint)
         return first
 

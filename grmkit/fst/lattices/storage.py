@@ -22,7 +22,7 @@ FORMATS = ("slf", "kaldi", "kaldi-plain")
 _FORMATS_BY_ENDING = {".slf": "slf", ".htk": "slf", ".ark": "kaldi", ".txt": "kaldi"}
 
 
-def read_lattices(path: files.PathName, *, words: SymbolTable | None = None) -> Iterator[Lattice]:
+def load_lattices(path: files.PathName, *, words: SymbolTable | None = None) -> Iterator[Lattice]:
     """Return an iterator over the lattices of an HTK SLF file or a Kaldi archive in text form.
 
     The file may be compressed. An archive is read one lattice at a time.
@@ -38,7 +38,7 @@ def read_lattices(path: files.PathName, *, words: SymbolTable | None = None) -> 
 
 
 def lattices_in(stream: IO[bytes], name: str, words: SymbolTable | None) -> Iterator[Lattice]:
-    """As `read_lattices`, from a stream that messages call `name`."""
+    """As `load_lattices`, from a stream that messages call `name`."""
     head, stream = files.peek(files.as_utf8(stream, name), HEAD, name)
     with reading(name):
         refuse_foreign(head)

@@ -71,7 +71,7 @@ def arc_sources(fst: Fst) -> NDArray[np.intp]:
 
 def _with_costs(operand: Operand) -> Fst:
     fst = as_plain_fst(operand)
-    fst.semiring.require("train", "has_costs")
+    fst.semiring._require("train", "has_costs")
     return Fst(fst._core, fst._alphabet)  # whole, if it was lazy
 
 

@@ -1,8 +1,7 @@
-"""Making n-gram models: from text or machines, and from other models."""
+"""The inside of `NgramModel.train`, `mix` and `prune`."""
 
 from grmkit.lm.training.counts import NgramCounts
-from grmkit.lm.training.estimation import SMOOTHINGS, estimate, train
-from grmkit.lm.training.mixing import mix, tuned_weights
-from grmkit.lm.training.pruning import prune
+from grmkit.lm.training.estimation import SMOOTHINGS, estimate
+from grmkit.lm.training.mixing import tuned_weights
 
-__all__ = ["SMOOTHINGS", "NgramCounts", "estimate", "mix", "prune", "train", "tuned_weights"]
+__all__ = ["SMOOTHINGS", "NgramCounts", "estimate", "tuned_weights"]

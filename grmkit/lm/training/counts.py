@@ -11,6 +11,7 @@ from typing import SupportsIndex, TypeAlias
 from grmkit import _core, files
 from grmkit.errors import InvalidArgument, Place, warn
 from grmkit.fst import Fst
+from grmkit.lm.model import SENTENCES
 from grmkit.lm.text import Text, blocks
 from grmkit.lm.training.machines import word_acceptor
 from grmkit.lm.training.runs import Runs
@@ -21,9 +22,6 @@ from grmkit.workers import Workers
 Source: TypeAlias = Text | Fst
 _Shard: TypeAlias = list[tuple[int, bytes]]
 """Blocks of lines, each with the number of its text."""
-
-SENTENCES = 10_000
-"""How many sentences a machine stands for, unless that is given."""
 
 _HIGHEST_ORDER = 100
 _USUAL_MEMORY = 1 << 30

@@ -10,7 +10,7 @@ from grmkit import _core
 from grmkit.errors import InvalidArgument, did_you_mean, warn
 from grmkit.fst import Fst
 from grmkit.lm.model import NgramModel
-from grmkit.lm.training.counts import SENTENCES, NgramCounts, Source
+from grmkit.lm.training.counts import NgramCounts, Source
 from grmkit.lm.training.discounts import HIGHEST_COUNT, METHODS, Method
 from grmkit.progress import progress
 from grmkit.workers import Cluster, Workers
@@ -19,16 +19,17 @@ SMOOTHINGS = tuple(METHODS)
 
 
 def train(
-    *sources: Source,
-    order: int = 3,
-    smoothing: str | None = None,
-    cutoffs: Sequence[float] = (),
-    vocabulary: Iterable[str] | None = None,
-    characters: bool = False,
-    sentences: float = SENTENCES,
-    memory: int | None = None,
-    jobs: int | None = None,
-    cluster: Cluster | None = None,
+    sources: Sequence[Source],
+    *,
+    order: int,
+    smoothing: str | None,
+    cutoffs: Sequence[float],
+    vocabulary: Iterable[str] | None,
+    characters: bool,
+    sentences: float,
+    memory: int | None,
+    jobs: int | None,
+    cluster: Cluster | None,
 ) -> NgramModel:
     """See `NgramModel.train`."""
     if smoothing is None:

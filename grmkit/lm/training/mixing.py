@@ -18,10 +18,10 @@ _TOLERANCE = 1e-6  # nats a word, by which the weights may fall short of the bes
 
 def mix(
     models: Sequence[NgramModel],
-    weights: Sequence[float] | None = None,
+    weights: Sequence[float] | None,
     *,
-    tune: Text | None = None,
-    characters: bool = False,
+    tune: Text | None,
+    characters: bool,
 ) -> NgramModel:
     """See `NgramModel.mix`."""
     _check_models(models)

@@ -9,9 +9,7 @@ from grmkit.lm.model import NgramModel
 _ANY_SIZE = 2**32
 
 
-def prune(
-    model: NgramModel, *, threshold: float | None = None, size: int | None = None
-) -> NgramModel:
+def prune(model: NgramModel, *, threshold: float | None, size: int | None) -> NgramModel:
     """See `NgramModel.prune`."""
     if threshold is None and size is None:
         raise InvalidArgument("pruning needs a threshold or a size")

@@ -14,7 +14,6 @@ from typing import Any, Self, TypeAlias
 
 from grmkit import files
 from grmkit.arguments import check_path, check_string
-from grmkit.compilers import shipped
 from grmkit.compilers.table import is_weight, read_weight
 from grmkit.errors import FormatError, InvalidArgument, Place, did_you_mean, quote
 from grmkit.fst.tokens import WORD, check_text
@@ -103,8 +102,7 @@ class EditCosts:
             FormatError: with the line and the cause.
         """
         check_path(path, "path")
-        if not os.path.exists(path) and os.path.isfile(shipped.folder() / path):  # noqa: PTH110, PTH113
-            path = shipped.folder() / path
+        path = files.or_shipped(path)
         name, text = files.display_name(path), files.read_text(path)
         entries: dict[Any, float] = {}
         for number, line in enumerate(text.split("\n"), 1):

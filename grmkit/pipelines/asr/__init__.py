@@ -5,7 +5,7 @@ from grmkit.pipelines.asr.decoder import Decoder
 from grmkit.pipelines.asr.graph import Graph
 from grmkit.pipelines.asr.lang import save_lang
 from grmkit.pipelines.asr.layers import Stage
-from grmkit.pipelines.asr.score_files import Utterance, read_scores
+from grmkit.pipelines.asr.score_files import Utterance, load_scores
 from grmkit.pipelines.asr.stream import Stream
 from grmkit.pipelines.asr.transcript import Transcript, Word
 
@@ -20,6 +20,6 @@ __all__ = [
     "Transcript",
     "Utterance",
     "Word",
-    "read_scores",
+    "load_scores",
     "save_lang",
 ]

@@ -40,7 +40,7 @@ class Utterance(NamedTuple):
     """What messages call it."""
 
 
-def read_scores(path: files.PathName) -> Iterator[Utterance]:
+def load_scores(path: files.PathName) -> Iterator[Utterance]:
     """Each array of an `.npy` or `.npz` file, in the file's order. `-` is standard input.
 
     An `.npy` file may hold several arrays one after another, as repeated `numpy.save` to a pipe

@@ -27,7 +27,7 @@ def checked(scores: ArrayLike, columns: int | None, first_frame: int) -> NDArray
         raise InvalidArgument(f"the scores are not an array of frames × tokens: {error}") from None
     if array.dtype.kind not in "fi":
         kind = array.dtype.name if array.ndim else type(scores).__name__
-        hint = "`read_scores` reads a file" if isinstance(scores, str) else None
+        hint = "`load_scores` reads a file" if isinstance(scores, str) else None
         raise InvalidArgument(f"scores are floating-point numbers, not {kind}", hint=hint)
     _check_shape(array.shape, columns)
     if array.size and not float(array.max()) <= _LARGEST:

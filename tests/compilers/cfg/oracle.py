@@ -41,7 +41,7 @@ def source(grammar, weighted=True):
 
 def compiled(grammar, **options):
     with warnings.catch_warnings(action="ignore", category=gk.GrmkitWarning):
-        return gk.Cfg.parse(source(grammar)).compile(**options)
+        return gk.Cfg.from_text(source(grammar)).compile(**options)
 
 
 def derived(grammar, semiring, length):
@@ -108,7 +108,7 @@ def embeds_itself(grammar):
 
 def parsed(grammar):
     with warnings.catch_warnings(action="ignore", category=gk.GrmkitWarning):
-        cfg = gk.Cfg.parse(source(grammar))
+        cfg = gk.Cfg.from_text(source(grammar))
         cfg.apply_many([])
     return cfg
 

@@ -30,7 +30,7 @@ def test_a_list_is_the_same_as_rules_for_its_phrases():
 
 
 def test_binding_leaves_the_grammar_as_it_was():
-    plain = gk.Cfg.parse(PHONE)
+    plain = gk.Cfg.from_text(PHONE)
     first = plain.bind("Name", ["ann", "bob smith"])
     second = first.bind("Name", ["cy"])
     texts = ["call nobody", "call bob smith at home", "call cy"]
@@ -41,7 +41,7 @@ def test_binding_leaves_the_grammar_as_it_was():
 
 @pytest.mark.parametrize("lazy", [False, True])
 def test_binding_anew_compiles_no_rule_again(monkeypatch, lazy):
-    first = gk.Cfg.parse(PHONE).bind("Name", ["ann"])
+    first = gk.Cfg.from_text(PHONE).bind("Name", ["ann"])
     first.compile(lazy=lazy), first.apply("call ann")
     monkeypatch.setattr(compiler, "lowered", None)
     monkeypatch.setattr("grmkit.compilers.cfg.rulebook.Network", None)
@@ -51,7 +51,7 @@ def test_binding_anew_compiles_no_rule_again(monkeypatch, lazy):
 
 def test_a_transducer_writes_its_outputs_best_first():
     names = [("bob", "#1", 0.5), ("bob", "#2 jr", 1.0), ("bob at home", "#3", 0.75)]
-    cfg, text = gk.Cfg.parse(PHONE).bind("Name", names), "call  bob at home"
+    cfg, text = gk.Cfg.from_text(PHONE).bind("Name", names), "call  bob at home"
     found = cfg.nbest(text, 5)
     assert [each.output for each in found] == ["call #1 at home", "call #3", "call #2 jr at home"]
     assert [each[:4] for each in found[::2]] == [
@@ -61,14 +61,14 @@ def test_a_transducer_writes_its_outputs_best_first():
 
 
 def test_distinct_outputs_are_found_among_very_many_parses():
-    cfg = gk.Cfg.parse("S -> S S | 'a' | N").bind("N", [("b", "x", 1), ("b", "y", 2)])
+    cfg = gk.Cfg.from_text("S -> S S | 'a' | N").bind("N", [("b", "x", 1), ("b", "y", 2)])
     found = cfg.nbest("b " + "a " * 30 + "b", 9)
     assert [(each.output[::62], each.weight) for each in found][::3] == [("xx", 2), ("yy", 4)]
     assert len(found) == 4
 
 
 def test_a_machine_of_characters_reads_words_with_spaces_between():
-    cfg = gk.Cfg.parse(PHONE).bind("Number", gk.regex(r"\d{3}( \d+)?"))
+    cfg = gk.Cfg.from_text(PHONE).bind("Number", gk.regex(r"\d{3}( \d+)?"))
     texts = ["call nobody at 555", "call nobody at 555  12", "call nobody at 55 5"]
     assert cfg.apply_many(texts) == [texts[0], "call nobody at 555 12", None]
     with pytest.raises(gk.NoMatch, match='"55" at offset 15\n  expected a phrase of `Number`'):
@@ -83,14 +83,14 @@ def test_a_machine_of_characters_reads_words_with_spaces_between():
 
 def test_a_language_model_takes_dictation(tmp_path):
     (tmp_path / "m.arpa").write_text(ARPA)
-    cfg = gk.Cfg.parse(PHONE).bind("Name", gk.load(tmp_path / "m.arpa"))
+    cfg = gk.Cfg.from_text(PHONE).bind("Name", gk.load(tmp_path / "m.arpa"))
     expected = pytest.approx(3.5 * math.log(10))
     assert cfg.match("call hi zork at home").weight == expected
     assert cfg.compile().nbest("call hi zork at home", 1)[0].weight == expected
 
 
 def test_a_failure_inside_a_phrase_is_placed_there():
-    cfg = gk.Cfg.parse(PHONE).bind("Name", ["bob smith jr"])
+    cfg = gk.Cfg.from_text(PHONE).bind("Name", ["bob smith jr"])
     with pytest.raises(gk.NoMatch, match='"sr" at offset 15\n  expected a phrase of `Name`'):
         cfg.apply("call bob smith sr")
     with pytest.raises(gk.NoMatch, match='"sr" at offset 18\n  expected "at" or the end'):
@@ -98,7 +98,7 @@ def test_a_failure_inside_a_phrase_is_placed_there():
 
 
 def test_an_empty_list_switches_a_rule_off():
-    cfg = gk.Cfg.parse(PHONE).bind("Number", [])
+    cfg = gk.Cfg.from_text(PHONE).bind("Number", [])
     texts = ["call nobody", "call nobody at home"]
     assert cfg.apply_many(texts) == cfg.compile().apply_many(texts) == [texts[0], None]
 
@@ -112,7 +112,7 @@ def test_any_word_is_also_a_bound_word_and_an_unknown_one(lazy):
 
 
 def test_active_rules_are_where_sentences_start():
-    cfg = gk.Cfg.parse(PHONE).activate("Number", "Name").deactivate("S")
+    cfg = gk.Cfg.from_text(PHONE).activate("Number", "Name").deactivate("S")
     texts = ["call nobody", "home", "nobody"]
     assert cfg.active == ["Number", "Name"]
     assert cfg.apply_many(texts) == cfg.compile().apply_many(texts) == [None, "home", "nobody"]
@@ -135,4 +135,4 @@ def test_active_rules_are_where_sentences_start():
 )
 def test_a_change_that_would_do_nothing_is_an_error(change, message):
     with pytest.raises(gk.InvalidArgument, match=message):
-        change(gk.Cfg.parse(PHONE))
+        change(gk.Cfg.from_text(PHONE))

@@ -13,7 +13,7 @@ ARITHMETIC = "E -> E '+' T | T\nT -> T '*' F | F\nF -> '(' E ')' | 'a'"
 
 
 def compiled(text, rule=None, **options):
-    return gk.Cfg.parse(text).compile(rule, **options)
+    return gk.Cfg.from_text(text).compile(rule, **options)
 
 
 def cost(machine, sentence):
@@ -130,7 +130,7 @@ def test_a_word_may_be_spelt_like_a_nonterminal():
 
 
 def test_any_nonterminal_can_be_the_start():
-    grammar = gk.Cfg.parse("%start Pair\nDigit -> '0' | '1'\nPair -> Digit '-' Digit")
+    grammar = gk.Cfg.from_text("%start Pair\nDigit -> '0' | '1'\nPair -> Digit '-' Digit")
     assert grammar.nonterminals == ["Digit", "Pair"]
     assert len(sentences(grammar.compile(), 3)) == 4
     assert set(sentences(grammar.compile("Digit"), 3)) == {"0", "1"}

@@ -12,7 +12,7 @@ from tests.oracle import assert_same
 
 
 def language(text):
-    return sentences(gk.Cfg.parse(text).compile(), 4, " ")
+    return sentences(gk.Cfg.from_text(text).compile(), 4, " ")
 
 
 def read_by_us(text):
@@ -154,7 +154,7 @@ def test_an_alternative_that_is_left_no_probability_is_never_used_as_in_nltk():
 )
 def test_a_mistake_has_its_place_and_cause(text, line, column, cause):
     with pytest.raises(gk.GrammarError) as caught:
-        gk.Cfg.parse(text, "g.cfg")
+        gk.Cfg.from_text(text, "g.cfg")
     first, _, carets = str(caught.value).split("\n")
     assert first.startswith(f"g.cfg:{line}:{column}: ")
     assert carets.index("^") == carets.index("|") + 1 + column
@@ -164,7 +164,7 @@ def test_a_mistake_has_its_place_and_cause(text, line, column, cause):
 @pytest.mark.parametrize("text", ["", "# nothing\n", "%start S"])
 def test_a_grammar_needs_a_rule(text):
     with pytest.raises(gk.GrammarError, match="<cfg>: the grammar has no rules"):
-        gk.Cfg.parse(text)
+        gk.Cfg.from_text(text)
 
 
 def test_a_file_may_be_compressed_and_come_from_windows(tmp_path):

@@ -186,7 +186,7 @@ def test_a_failure_names_the_longest_prefix_and_just_the_words_that_can_follow()
 )
 def test_no_match(text, message, hint):
     with pytest.raises(gk.NoMatch) as caught:
-        gk.Cfg.parse("S -> 'turn' O | 'turn' O 'now'\nO -> 'on' | 'off'").match(text)
+        gk.Cfg.from_text("S -> 'turn' O | 'turn' O 'now'\nO -> 'on' | 'off'").match(text)
     assert (caught.value.message, caught.value.hint) == (f'no match for "{text}": {message}', hint)
 
 
@@ -209,7 +209,7 @@ def test_parses_that_differ_only_in_tags_are_distinct_and_in_hidden_rules_are_no
 
 
 def test_an_ambiguous_sentence_has_a_catalan_number_of_trees_and_one_output():
-    cfg, text = gk.Cfg.parse("S -> S S | 'a'"), "a " * 7
+    cfg, text = gk.Cfg.from_text("S -> S S | 'a'"), "a " * 7
     assert len({each.tree for each in cfg.parses(text, 1000)}) == 132
     assert len(cfg.nbest(text, 1000)) == 1
     assert cfg.total_weight(text) == pytest.approx(-math.log(132))
@@ -218,7 +218,7 @@ def test_an_ambiguous_sentence_has_a_catalan_number_of_trees_and_one_output():
 
 
 def test_a_unit_cycle_is_taken_only_for_further_parses():
-    cfg = gk.Cfg.parse("A -> B | 'a'\nB -> A")
+    cfg = gk.Cfg.from_text("A -> B | 'a'\nB -> A")
     assert [str(each.tree) for each in cfg.parses("a", 2)] == ["(A a)", "(A (B (A a)))"]
     assert str(cfg.match("a").tree) == "(A a)"
 
@@ -228,17 +228,17 @@ def test_a_unit_cycle_is_taken_only_for_further_parses():
 )
 @pytest.mark.parametrize("n", [1, 3])
 def test_a_negative_cycle_is_an_error_only_where_it_is_used(cycle, n):
-    cfg = gk.Cfg.parse(f"S -> N 'x' | 'a' 'y'\nN -> 'a'\n{cycle}")
+    cfg = gk.Cfg.from_text(f"S -> N 'x' | 'a' 'y'\nN -> 'a'\n{cycle}")
     assert cfg.parses("a y", n)[0].weight == 0
     with pytest.raises(gk.Divergent, match='"a x" has endless derivations'):
         cfg.parses("a x", n)
 
 
 def test_costs_that_cancel_round_a_cycle_are_no_gain():
-    cfg = gk.Cfg.parse("A -0.3 -> B\nB 0.1 -> C\nC 0.2 -> A\nA 0.7 -> 'a'")
+    cfg = gk.Cfg.from_text("A -0.3 -> B\nB 0.1 -> C\nC 0.2 -> A\nA 0.7 -> 'a'")
     assert str(cfg.match("a").tree) == "(A a)"
     with pytest.raises(gk.Divergent, match="no sum"):
-        gk.Cfg.parse("A -> A | 'a'").total_weight("a")
+        gk.Cfg.from_text("A -> A | 'a'").total_weight("a")
 
 
 @pytest.mark.parametrize(
@@ -252,7 +252,7 @@ def test_costs_that_cancel_round_a_cycle_are_no_gain():
     ids=["right", "repeat", "left", "nested"],
 )
 def test_a_sentence_may_be_long_and_its_tree_deep(rules, text):
-    tree = gk.Cfg.parse(rules).match(text).tree
+    tree = gk.Cfg.from_text(rules).match(text).tree
     assert [x for x in str(tree).replace(")", "").split() if x.islower()] == text.split()
     assert tree.to_json().count("{") == str(tree).count("(") > 5000
 
@@ -267,20 +267,22 @@ def test_a_sentence_may_be_long_and_its_tree_deep(rules, text):
     ids=["bounded", "exact", "endless"],
 )
 def test_the_ways_through_an_ambiguous_repeat_meet(repeat, length, tags, halvings):
-    parse = gk.Cfg.parse(f"#ABNF 1.0;\nlanguage en;\npublic $r = {repeat};").match("a " * length)
+    parse = gk.Cfg.from_text(f"#ABNF 1.0;\nlanguage en;\npublic $r = {repeat};").match(
+        "a " * length
+    )
     assert "".join(parse.tags) == tags
     assert parse.weight == pytest.approx(halvings * math.log(2))
 
 
 def test_a_tree_that_doubles_with_each_level_passes_the_budget():
-    cfg = gk.Cfg.parse("".join(f"A{x} -> A{x + 1} A{x + 1}\n" for x in range(60)) + "A60 ->")
+    cfg = gk.Cfg.from_text("".join(f"A{x} -> A{x + 1} A{x + 1}\n" for x in range(60)) + "A60 ->")
     assert cfg.apply("") == ""
     with pytest.raises(gk.BudgetExceeded, match="its tree has more than"):
         cfg.match("")
 
 
 def test_threads_and_pickles_give_the_same_answers():
-    cfg = gk.Cfg.parse("S -> '(' S ')' S | N").bind("N", {"one": "1", "": "0"})
+    cfg = gk.Cfg.from_text("S -> '(' S ')' S | N").bind("N", {"one": "1", "": "0"})
     texts = [" ".join(each) for each in strings(["(", ")"], 8)]
     expected = cfg.apply_many(texts)
     assert sum(each is not None for each in expected) == 1 + 1 + 2 + 5 + 14

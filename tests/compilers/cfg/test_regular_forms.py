@@ -26,7 +26,7 @@ def test_the_lazy_machine_keeps_every_weight(semiring):
 
 
 def test_the_lazy_machine_visits_little_of_what_would_be_too_large():
-    machine = gk.Cfg.parse(chain("'a' {0} 'a' | 'b' {0} 'b'", 1500)).compile(lazy=True)
+    machine = gk.Cfg.from_text(chain("'a' {0} 'a' | 'b' {0} 'b'", 1500)).compile(lazy=True)
     half = "a b " * 750
     texts = [f"{half}z{half[::-1]}", f"{half}z {half}"]
     assert machine.apply_many(texts) == [texts[0], None]
@@ -38,7 +38,7 @@ def test_the_members_of_a_large_component_share_one_lazy_machine(ring, monkeypat
     size, sizes, optimize = 500, [], gk.Fst.optimize
     rules = [f"S -> 'w{at}' R{at} 'end'\n{ring.format(at, (at + 1) % size)}" for at in range(size)]
     monkeypatch.setattr(gk.Fst, "optimize", lambda x: sizes.append(x.num_arcs) or optimize(x))
-    machine = gk.Cfg.parse("\n".join(rules)).compile(lazy=True)
+    machine = gk.Cfg.from_text("\n".join(rules)).compile(lazy=True)
     assert sum(sizes) < 10 * size
     texts = ["w7 a z8 end", "w7 z8 a end", "w7 z7 end", "w7 z8 end"]
     accepted = [each is not None for each in machine.apply_many(texts)]
@@ -75,7 +75,7 @@ def test_a_depth_has_a_budget_and_excludes_approximation():
 
 
 def test_a_negative_cost_makes_no_cycle_in_the_approximation():
-    machine = gk.Cfg.parse("S -1 -> S '+' S\nS -> 'a'").compile(approximate=True)
+    machine = gk.Cfg.from_text("S -1 -> S '+' S\nS -> 'a'").compile(approximate=True)
     assert_same(sentences(machine, 5), {"a": 0, "a+a": -1, "a+a+a": -2})
 
 
@@ -98,7 +98,7 @@ def test_a_written_grammar_has_the_machine_of_its_source(tmp_path, options):
 
 
 def test_what_is_open_stays_open_in_a_written_grammar(tmp_path):
-    gk.Cfg.parse("S 1 -> N N ''").save(tmp_path / "g.cfg")
+    gk.Cfg.from_text("S 1 -> N N ''").save(tmp_path / "g.cfg")
     assert gk.Cfg.load(tmp_path / "g.cfg").bind("N", ["x"]).match("x x").weight == 1
     with pytest.warns(gk.GrmkitWarning, match="`any_word` stands for it"):
         built([("A", "a1B", 0), ("B", "?", 0), ("B", "'", 0)], "B").save(tmp_path / "g.cfg")
@@ -107,7 +107,7 @@ def test_what_is_open_stays_open_in_a_written_grammar(tmp_path):
 
 def test_long_lines_are_continued_and_made_up_names_clash_with_none(tmp_path):
     words = " | ".join(f"'w{at}'" for at in range(100))
-    gk.Cfg.parse(f"S -> '(' S ')' | S_after\nS_after -> {words}").save(
+    gk.Cfg.from_text(f"S -> '(' S ')' | S_after\nS_after -> {words}").save(
         path := tmp_path / "g.cfg", approximate=True
     )
     assert max(map(len, path.read_text().splitlines())) <= 100

@@ -1,7 +1,6 @@
 import pytest
 
 from grmkit import files, fst
-from grmkit.compilers import shipped
 from grmkit.compilers.grm.imports import MAX_IMPORT_DEPTH
 from grmkit.compilers.loading import open_model
 from grmkit.compilers.model import Options
@@ -43,8 +42,8 @@ def test_a_function_reads_files_beside_its_own_source():
 
 
 def test_shipped_grammars_come_last(monkeypatch, tmp_path):
-    assert (shipped.folder() / "normalize.grm").is_file()
-    monkeypatch.setattr(shipped, "folder", lambda: tmp_path / "shipped")
+    assert (files.shipped_folder() / "normalize.grm").is_file()
+    monkeypatch.setattr(files, "shipped_folder", lambda: tmp_path / "shipped")
     main = "import 'a.grm' as a; export x = a.x;"
     assert outputs(compile_files(main, {"shipped/a.grm": 'export x = "s";'}).exports["x"], "s")
     formats.save_archive({"x": fst.text("far")}, "a.far")

@@ -90,7 +90,7 @@ def test_what_an_fsg_cannot_hold(path):
         ),
         "reads characters": gk.regex("a"),
         "has no outputs": oracle.machine([(0, 1, oracle.A, oracle.B)], {1: 0}, token_type=WORDS),
-        "GARBAGE": gk.Cfg.parse(ABNF + "public $r = $GARBAGE help;").compile(),
+        "GARBAGE": gk.Cfg.from_text(ABNF + "public $r = $GARBAGE help;").compile(),
         "too large": machine([(0, 1, oracle.A, 1e30)], {1: 0}),
         'hold "b"': gk.fst.with_special_arcs(machine([(0, 1, oracle.B, 0)], {1: 0}), any="b"),
     }
@@ -101,7 +101,7 @@ def test_what_an_fsg_cannot_hold(path):
 
 
 def test_pocketsphinx_reads_odd_words(path, pocketsphinx):
-    gk.Cfg.parse(JSGF + 'public <r> = "#" 0.5 [été] "FSG_END";').compile().save(path)
+    gk.Cfg.from_text(JSGF + 'public <r> = "#" 0.5 [été] "FSG_END";').compile().save(path)
     fsg = pocketsphinx.FsgModel.readfile(str(path), pocketsphinx.LogMath(), 1)
     assert fsg.accept("# 0.5 été FSG_END")
     assert fsg.accept("# 0.5 FSG_END")
@@ -109,7 +109,7 @@ def test_pocketsphinx_reads_odd_words(path, pocketsphinx):
 
 
 def test_a_word_that_the_recognizer_lacks_is_not_dropped(path):
-    gk.Cfg.parse(JSGF + "public <r> = call zorblat;").compile().save(path)
+    gk.Cfg.from_text(JSGF + "public <r> = call zorblat;").compile().save(path)
     assert sentences(read_fsg(path)) == {"call zorblat": 1}
 
 

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import grmkit as gk
-from grmkit.fst.lattices import read_lattices, save_lattices
+from grmkit.fst.lattices import load_lattices, save_lattices
 from tests.fst.lattices.support import WORDS, best_costs, contents, random_lattice
 
 COMPACT = """utt1 \n\
@@ -34,7 +34,7 @@ PLAIN = """utt1 \n\
 def read(tmp_path):
     def read(text, words=WORDS):
         (tmp_path / "in.ark").write_bytes(text if isinstance(text, bytes) else text.encode())
-        return list(read_lattices(tmp_path / "in.ark", words=words))
+        return list(load_lattices(tmp_path / "in.ark", words=words))
 
     return read
 
@@ -78,7 +78,7 @@ def test_an_archive_is_written_back_as_it_was(read, tmp_path, text, words):
 
 def test_nothing_is_lost_by_way_of_slf(read, tmp_path):
     save_lattices(read(COMPACT), tmp_path / "all.slf")
-    save_lattices(read_lattices(tmp_path / "all.slf"), tmp_path / "out.ark", words=WORDS)
+    save_lattices(load_lattices(tmp_path / "all.slf"), tmp_path / "out.ark", words=WORDS)
     assert (tmp_path / "out.ark").read_text() == COMPACT
 
 
@@ -96,10 +96,10 @@ def test_a_compact_lattice_as_a_plain_one(read, tmp_path):
 def test_each_path_keeps_its_scaled_cost(tmp_path, format, words):
     lattices = [random_lattice(seed) for seed in range(30)]
     save_lattices(lattices, tmp_path / "a.gz", format=format, words=words)
-    once = list(read_lattices(tmp_path / "a.gz", words=words))
+    once = list(load_lattices(tmp_path / "a.gz", words=words))
     assert [*map(best_costs, once)] == [pytest.approx(best_costs(each)) for each in lattices]
     save_lattices(once, tmp_path / "b.gz", words=words)
-    twice = read_lattices(tmp_path / "b.gz", words=words)
+    twice = load_lattices(tmp_path / "b.gz", words=words)
     assert [*map(contents, twice)] == [*map(contents, once)]
 
 

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 import grmkit as gk
-from grmkit.fst.lattices import read_lattices, save_lattices
+from grmkit.fst.lattices import load_lattices, save_lattices
 from tests.fst.lattices.support import best_costs, contents, random_lattice
 
 ON_LINKS = """# A comment.
@@ -128,7 +128,7 @@ def test_sub_lattices(read):
 def test_random_lattices_in_one_file(tmp_path):
     lattices = [random_lattice(seed) for seed in range(30)]
     save_lattices(lattices, tmp_path / "all.slf")
-    assert [*map(contents, read_lattices(tmp_path / "all.slf"))] == [*map(contents, lattices)]
+    assert [*map(contents, load_lattices(tmp_path / "all.slf"))] == [*map(contents, lattices)]
     with pytest.raises(gk.InvalidArgument, match="several lattices"):
         gk.Lattice.load(tmp_path / "all.slf")
 

@@ -102,3 +102,14 @@ def test_a_table_that_was_just_read_is_like_any_other(path, binary, same):
     table = gk.SymbolTable({"é": 9, "<eps>": 0, "up": 4})
     formats.write_symbols(table, path, binary=binary)
     assert same(formats.read_symbols(path), table)
+
+
+@pytest.mark.parametrize("binary", [False, True])
+def test_a_loaded_table_looks_up_as_a_dict_does(binary, tmp_path):
+    entries = {f"é{number}": 3 * number for number in range(2000)}
+    gk.SymbolTable(entries).save(tmp_path / "table", binary=binary)
+    table = gk.SymbolTable.load(tmp_path / "table")
+    for key in [*entries, "", "é", "é2000", "\ud800", 3, None, "é1".encode(), ("é1",)]:
+        assert (key in table, table.get(key)) == (key in entries, entries.get(key))
+    with pytest.raises(KeyError, match="absent"):
+        table["absent"]

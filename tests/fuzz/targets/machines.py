@@ -16,6 +16,7 @@ from grmkit.errors import amending_warnings
 from grmkit.fst import formats, lattices
 from grmkit.fst.formats.xml_reader import read_xml
 from grmkit.lm.kenlm_machine import KenlmFst
+from grmkit.lm.model import read_model
 from tests.fst.formats.support import INPUTS, OUTPUTS, remarkable, shape, with_alphabet
 from tests.fuzz import target
 from tests.lm import oracle as lm_oracle
@@ -260,7 +261,7 @@ def links(lattice):
 
 
 def use_lattices(data, folder):
-    for lattice in list(lattices.read_lattices(written(data, folder / "lattice")))[:2]:
+    for lattice in list(lattices.load_lattices(written(data, folder / "lattice")))[:2]:
         for step in (lattice.nbest, lattice.posteriors, lattice.timed_words):
             with suppress(gk.Error):
                 step()
@@ -349,12 +350,12 @@ ARPA_WORDS = ["<s>", "</s>", "<UNK>", "#0", "<eps>", "<phi>", "-inf", "3e38", "\
 
 @target(arpa_texts, keywords=ARPA_WORDS)
 def arpa_file(data, folder):
-    use_model(gk.NgramModel.read(io.BytesIO(data), "arpa"), folder)
+    use_model(read_model(io.BytesIO(data), "arpa"), folder)
 
 
 def gklm_bodies(folder):
     def body(text):
-        gk.NgramModel.read(io.BytesIO(text), "arpa").save(folder / "sample.gklm")
+        read_model(io.BytesIO(text), "arpa").save(folder / "sample.gklm")
         return (folder / "sample.gklm").read_bytes()[:-16]
 
     return list(map(body, arpa_texts(folder)))
@@ -365,7 +366,7 @@ def gklm_file(data, folder):
     """Its size and checksums are mended."""
     body = bytearray(data.ljust(max(24, len(data) + -len(data) % 8), b"\0"))
     struct.pack_into("<Q", body, 16, len(body))
-    use_model(gk.NgramModel.read(io.BytesIO(with_checksums(body)), "gklm"), folder)
+    use_model(read_model(io.BytesIO(with_checksums(body)), "gklm"), folder)
 
 
 KENLM_HEADER = 124  # bytes, in a model of order 2

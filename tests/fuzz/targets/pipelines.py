@@ -102,7 +102,7 @@ def score_file(data, folder):
     warnings.filterwarnings("ignore", ".*created on Python 2")
     graph = gk.asr.Graph.build(gk.fst.text("cat"), WORDS, tokens=TOKENS, jobs=1)
     for decoder in map(gk.asr.Decoder, [graph, graph.fst]):
-        for _, scores, _ in gk.asr.read_scores(saved(data, folder)):
+        for _, scores, _ in gk.asr.load_scores(saved(data, folder)):
             decoder.decode(scores, partial=True)
 
 
@@ -134,7 +134,7 @@ def one_file_changed(data, folder):
 
 
 def save_graphs(folder):
-    grammar, lexicon = gk.Cfg.parse("S -> 'a' X | 'at'"), gk.asr.Lexicon(WORDS, silence="SIL")
+    grammar, lexicon = gk.Cfg.from_text("S -> 'a' X | 'at'"), gk.asr.Lexicon(WORDS, silence="SIL")
     static = gk.asr.Graph.build(gk.fst.union("a cat", "at"), lexicon, tokens=TOKENS)
     static.save(folder / "static")
     static.save_lang(folder / "foreign")

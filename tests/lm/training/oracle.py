@@ -10,8 +10,8 @@ from itertools import product
 import pytest
 
 from grmkit.errors import amending_warnings
+from grmkit.lm import NgramModel
 from grmkit.lm.arpa_writer import write_arpa
-from grmkit.lm.training import train
 from tests.lm.oracle import parse, word_log10
 
 
@@ -27,7 +27,7 @@ def entries(model):
 
 def train_quietly(*sources, **settings):
     with amending_warnings(lambda _: None):
-        return train(*sources, **settings)
+        return NgramModel.train(*sources, **settings)
 
 
 def random_text(seed, sentences=60, words=12):

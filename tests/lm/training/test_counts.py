@@ -10,8 +10,8 @@ import pytest
 import grmkit as gk
 from grmkit import fst
 from grmkit.errors import BudgetExceeded, FileError, FormatError, GrmkitWarning, InvalidArgument
-from grmkit.lm import text
-from grmkit.lm.training import SMOOTHINGS, NgramCounts, estimate, train
+from grmkit.lm import NgramModel, text
+from grmkit.lm.training import SMOOTHINGS, NgramCounts, estimate
 from tests.lm.training.oracle import (
     assert_normalized,
     count,
@@ -114,7 +114,7 @@ def test_files_in_any_layout(data, tmp_path):
 def test_a_bad_byte_is_placed(byte, problem, tmp_path):
     (tmp_path / "text").write_bytes(b"some words\n" * 50_000 + b"caf" + byte + b"\n")
     with pytest.raises(FormatError, match=f"text:50001: .*{problem}"):
-        train(tmp_path / "text")
+        NgramModel.train(tmp_path / "text")
 
 
 def test_markers_inside_a_sentence_are_unknown_words():
@@ -149,7 +149,7 @@ def test_characters():
 )
 def test_bad_sources(source, message):
     with pytest.raises(InvalidArgument, match=message):
-        train(source)
+        NgramModel.train(source)
 
 
 def word_machine(words, arcs, finals, semiring="tropical"):
@@ -253,16 +253,16 @@ def backing_off(words, token_type):
 
 def test_endless_words_are_refused_before_epsilons_are_removed():
     with pytest.raises(InvalidArgument, match='infinitely many words, such as "…ĀĀĀĀĀĀ…"'):
-        train(backing_off(20_000, "utf8"))
+        NgramModel.train(backing_off(20_000, "utf8"))
 
 
 def test_a_loop_of_epsilons_makes_no_word_endless():
     silent = gk.fst.text("", weight=1).star()
-    assert ("ab",) in entries(train("a" + silent + "b", order=1))
+    assert ("ab",) in entries(NgramModel.train("a" + silent + "b", order=1))
 
 
 @pytest.mark.parametrize("token_type", ["utf8", gk.SymbolTable(map(str, range(1000)))], ids=str)
 def test_back_off_by_epsilons_has_a_budget(token_type, monkeypatch):
     monkeypatch.setattr("grmkit.lm.training.machines._MOST_ARCS", 10_000)
     with pytest.raises(BudgetExceeded, match=r"(?s)more than 10400 arcs.*`lm prune`"):
-        train(backing_off(200, token_type), characters=True)
+        NgramModel.train(backing_off(200, token_type), characters=True)

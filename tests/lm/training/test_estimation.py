@@ -9,7 +9,8 @@ import pytest
 
 import grmkit as gk
 from grmkit.errors import GrmkitWarning, InvalidArgument
-from grmkit.lm.training import SMOOTHINGS, NgramCounts, estimate, mix, prune, train
+from grmkit.lm import NgramModel
+from grmkit.lm.training import SMOOTHINGS, NgramCounts, estimate
 from tests.lm.training.oracle import (
     assert_normalized,
     entries,
@@ -101,7 +102,7 @@ def test_estimates_follow_the_definitions(smoothing, order):
 @pytest.mark.parametrize("smoothing", SMOOTHINGS)
 def test_a_text_with_rare_words_gives_its_own_discounts(smoothing):
     text = random_text(1, sentences=500, words=700)
-    train(text, order=2, smoothing=smoothing)  # a warning would be an error
+    NgramModel.train(text, order=2, smoothing=smoothing)  # a warning would be an error
     assert_follows_definition(text, 2, smoothing, [0, 0])
 
 
@@ -121,7 +122,7 @@ def test_caution_moves_a_discount_towards_its_count():
 
 def test_kneser_ney_on_a_tiny_text_falls_back_with_a_warning():
     with pytest.warns(GrmkitWarning, match=r"orders 1, 2, 3 are too few.*\n.*0.5, 1, 1.5"):
-        model = train(LAMPS)
+        model = NgramModel.train(LAMPS)
     assert model.counts == (6, 5, 4)
     assert_normalized(model)
 
@@ -146,8 +147,11 @@ def test_kenlm_loads_every_model_and_scores_alike(order, tmp_path):
     models = [train_quietly(text, order=order, smoothing=each) for each in SMOOTHINGS]
     models += [train_quietly(each, order=order) for each in ODD_TEXTS]
     models += [train_quietly(text, order=order, cutoffs=[each]) for each in (1, 1000)]
-    models += [prune(models[0], size=size) for size in (models[0].counts[0], 30, 90)]
-    models += [mix(models[2:7]), train(gk.regex("(w0|w1 w2)( w0)?"), order=order)]
+    models += [NgramModel.prune(models[0], size=size) for size in (models[0].counts[0], 30, 90)]
+    models += [
+        NgramModel.mix(models[2:7]),
+        NgramModel.train(gk.regex("(w0|w1 w2)( w0)?"), order=order),
+    ]
     for model in models:
         (path := tmp_path / "model.arpa").write_text(written(model), "utf-8")
         peer = kenlm.Model(str(path))
@@ -170,12 +174,14 @@ def test_held_out_perplexity_is_no_worse_than_irstlm(tmp_path):
     subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
     with pytest.warns(GrmkitWarning, match="inside it"):
         peer = gk.NgramModel.load(tmp_path / "peer.arpa")
-    ours, theirs = (sum(each.score(s).log10 for s in held_out) for each in (train(text), peer))
+    ours, theirs = (
+        sum(each.score(s).log10 for s in held_out) for each in (NgramModel.train(text), peer)
+    )
     assert ours >= theirs
 
 
 def test_a_trained_model_is_like_one_that_was_read():
-    model = pickle.loads(pickle.dumps(train(LAMPS, smoothing="witten-bell")))
+    model = pickle.loads(pickle.dumps(NgramModel.train(LAMPS, smoothing="witten-bell")))
     cost = model.to_fst().nbest("lamp off", 1)[0].weight
     assert cost == pytest.approx(-model.score("lamp off").log10 * math.log(10), abs=1e-5)
 
@@ -198,4 +204,4 @@ def test_a_trained_model_is_like_one_that_was_read():
 )
 def test_bad_settings_are_refused_before_any_counting(settings, message):
     with pytest.raises(InvalidArgument, match=message):
-        train("no such file", **settings)
+        NgramModel.train("no such file", **settings)

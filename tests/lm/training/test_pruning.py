@@ -3,7 +3,8 @@ import math
 import pytest
 
 from grmkit.errors import InvalidArgument
-from grmkit.lm.training import SMOOTHINGS, prune
+from grmkit.lm import NgramModel
+from grmkit.lm.training import SMOOTHINGS
 from tests.lm.oracle import BASE, edited, read, spell
 from tests.lm.training.oracle import (
     assert_normalized,
@@ -39,7 +40,7 @@ def test_a_threshold_keeps_what_the_definition_does(smoothing, order):
     for threshold in (1e-5, 3e-4, 2e-3, 1e-2):
         needed = [ngram for ngram, rise in rises.items() if rise >= threshold]
         parts = {each[i:j] for each in needed for j in range(len(each) + 1) for i in range(j)}
-        pruned = prune(model, threshold=threshold)
+        pruned = model.prune(threshold=threshold)
         after = entries(pruned)
         assert set(after) == parts | {ngram for ngram in before if len(ngram) == 1}
         assert all(after[each][0] == pytest.approx(before[each][0], abs=1e-6) for each in after)
@@ -51,9 +52,9 @@ def test_a_threshold_keeps_what_the_definition_does(smoothing, order):
 def test_a_size_is_met_exactly_and_smaller_models_lie_within_larger(text):
     model = train_quietly(text, order=4)
     larger = set(entries(model))
-    assert set(entries(prune(model, size=10**30))) == larger
+    assert set(entries(model.prune(size=10**30))) == larger
     for size in [*range(len(larger), model.counts[0], -13), model.counts[0]]:
-        pruned = prune(model, size=size)
+        pruned = model.prune(size=size)
         assert sum(pruned.counts) == size
         assert set(entries(pruned)) <= larger
         larger = set(entries(pruned))
@@ -62,8 +63,8 @@ def test_a_size_is_met_exactly_and_smaller_models_lie_within_larger(text):
 
 def test_a_size_drops_the_same_ngrams_as_a_threshold():
     model = train_quietly(random_text(0))
-    pruned = prune(model, threshold=1e-3)
-    assert entries(prune(model, size=sum(pruned.counts))) == entries(pruned)
+    pruned = model.prune(threshold=1e-3)
+    assert entries(model.prune(size=sum(pruned.counts))) == entries(pruned)
 
 
 def test_a_model_with_missing_suffixes_gets_them():
@@ -71,17 +72,17 @@ def test_a_model_with_missing_suffixes_gets_them():
     histories = {ngram[:-1] for ngram in ngrams}
     gaps = {ngram: each for ngram, each in ngrams.items() if len(ngram) != 2 or ngram in histories}
     assert len(gaps) < len(ngrams)
-    assert_normalized(prune(read(spell(gaps, 3)), threshold=1e-4))
+    assert_normalized(NgramModel.prune(read(spell(gaps, 3)), threshold=1e-4))
 
 
 @pytest.mark.parametrize("log10", ["-0.4", "-inf", "0"])
 def test_a_model_that_was_not_normalized_comes_out_so(log10):
-    assert_normalized(prune(read(edited(("-0.4\tred", f"{log10}\tred"))), threshold=0))
+    assert_normalized(NgramModel.prune(read(edited(("-0.4\tred", f"{log10}\tred"))), threshold=0))
 
 
 def test_a_unigram_model_stays_as_it_is():
     model = train_quietly(random_text(0), order=1)
-    assert entries(prune(model, threshold=1)) == entries(model)
+    assert entries(model.prune(threshold=1)) == entries(model)
 
 
 @pytest.mark.parametrize(
@@ -95,4 +96,4 @@ def test_a_unigram_model_stays_as_it_is():
 )
 def test_bad_settings(settings, message):
     with pytest.raises(InvalidArgument, match=message):
-        prune(read(BASE), **settings)
+        NgramModel.prune(read(BASE), **settings)

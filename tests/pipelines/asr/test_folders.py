@@ -31,7 +31,7 @@ def test_a_static_folder(tmp_path):
 
 def test_a_new_graph_leaves_nothing_of_the_old_one_and_all_else(tmp_path):
     (tmp_path / "G.fst").write_text("mine")
-    graph = Graph.build(gk.Cfg.parse("S -> 'a' X"), CAT, slots=["X"]).bind("X", ["cat"])
+    graph = Graph.build(gk.Cfg.from_text("S -> 'a' X"), CAT, slots=["X"]).bind("X", ["cat"])
     graph.save(tmp_path)
     assert {"parts/LG.fst", "parts/slot-0.fst"} < set(listing(tmp_path))
     Graph.load(tmp_path).save(tmp_path)
@@ -42,7 +42,9 @@ def test_a_new_graph_leaves_nothing_of_the_old_one_and_all_else(tmp_path):
 
 
 def test_a_spelled_lexicon_spells_words_that_are_bound_later(tmp_path):
-    Graph.build(gk.Cfg.parse("S -> 'a' X"), tokens=[*"abc ", "<pad>"], slots=["X"]).save(tmp_path)
+    Graph.build(gk.Cfg.from_text("S -> 'a' X"), tokens=[*"abc ", "<pad>"], slots=["X"]).save(
+        tmp_path
+    )
     graph = Graph.load(tmp_path).bind("X", ["cab"])
     assert graph.fst.apply("a <space> c c a b") == "a cab"
     assert fillers_of(graph) == {3, 4}
@@ -98,7 +100,7 @@ def test_what_is_no_graph(tmp_path):
 
 @pytest.fixture
 def folder(tmp_path):
-    grammar = gk.Cfg.parse("S -> 'a' X")
+    grammar = gk.Cfg.from_text("S -> 'a' X")
     Graph.build(grammar, CAT, topology="ctc", slots=["X"]).bind("X", ["cat"]).save(tmp_path)
     return tmp_path
 
@@ -149,7 +151,7 @@ def test_a_grammar_is_never_read_from_a_later_graph(tmp_path):
 @pytest.mark.parametrize("lazy", [False, True])
 @pytest.mark.parametrize("slots", [[], ["X"]])
 def test_pickling_keeps_a_graph_lazy(lazy, slots):
-    grammar = gk.Cfg.parse("S -> 'a' X\nX -> 'cat'")
+    grammar = gk.Cfg.from_text("S -> 'a' X\nX -> 'cat'")
     graph = Graph.build(grammar, CAT, topology="hmm", lazy=lazy, slots=slots)
     graph = graph.bind("X", ["cat"]) if slots else graph
     copy = pickle.loads(pickle.dumps(graph))

@@ -250,7 +250,7 @@ def test_a_class_of_an_ngram_model(tmp_path, lazy):
 
 
 def test_binding_compiles_only_the_phrases():
-    grammar = gk.Cfg.parse("S -> 'a' PET | 'at' PET PET")
+    grammar = gk.Cfg.from_text("S -> 'a' PET | 'at' PET PET")
     graph = Graph.build(grammar, CAT, topology="ctc", slots=["PET"])
     bound = graph.bind("PET", ["cat"])
     assert bound._recipe.spelt is graph._recipe.spelt
@@ -259,7 +259,7 @@ def test_binding_compiles_only_the_phrases():
 
 
 def test_mistakes_in_binding():
-    graph = Graph.build(gk.Cfg.parse("S -> 'a' PET"), CAT, slots=["PET"])
+    graph = Graph.build(gk.Cfg.from_text("S -> 'a' PET"), CAT, slots=["PET"])
     with pytest.raises(gk.InvalidArgument, match=r"no slot `PETS`\n.*`PET`"):
         graph.bind("PETS", ["cat"])
     with pytest.raises(gk.InvalidArgument, match='no token for the phone "D" of "dog"'):

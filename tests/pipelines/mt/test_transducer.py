@@ -6,7 +6,7 @@ import pytest
 
 import grmkit as gk
 from grmkit import _core
-from grmkit.lm.training import train
+from grmkit.lm import NgramModel
 from grmkit.pipelines.mt.bilanguage import Pair
 from grmkit.pipelines.mt.transducer import Part, transducer
 from tests.pipelines.mt.conftest import noise
@@ -23,7 +23,7 @@ PAIRS = {
 def model_of(seed, order):
     rng = random.Random(seed)
     text = [*PAIRS, *(noise(rng, list(PAIRS)) for _ in range(20))]
-    return train(text, order=order, smoothing="witten-bell")
+    return NgramModel.train(text, order=order, smoothing="witten-bell")
 
 
 def strings(symbols, longest):

@@ -1,5 +1,6 @@
 // The loops of file formats. Readers take a whole file and a position; writers call `write`.
 
+#include <nanobind/stl/string_view.h>
 #include <nanobind/stl/variant.h>
 
 #include <cstdint>
@@ -109,7 +110,7 @@ std::optional<std::pair<SymbolList, std::size_t>> read_symbol_list(const Data& d
     list.add(symbol, static_cast<Label>(key));
     return key >= 0 && std::in_range<Label>(key);
   };
-  if (!read_binary_symbols(in, add) || !list.is_one_to_one()) return std::nullopt;
+  if (!read_binary_symbols(in, add) || !list.index()) return std::nullopt;
   return std::pair(std::move(list), in.position());
 }
 
@@ -117,7 +118,7 @@ std::optional<std::pair<SymbolList, std::size_t>> read_symbol_list(const Data& d
 std::optional<SymbolList> parse_symbols(const nb::str& text) {
   SymbolList list;
   const auto add = [&](std::string_view symbol, Label label) { list.add(symbol, label); };
-  if (!parse_symbol_lines(utf8_of(text), add) || !list.is_one_to_one()) return std::nullopt;
+  if (!parse_symbol_lines(utf8_of(text), add) || !list.index()) return std::nullopt;
   return list;
 }
 
@@ -132,6 +133,12 @@ void for_each_entry(const AnyEntries& entries, Visit visit) {
   }
   const SymbolList& list = *std::get<const SymbolList*>(entries);
   for (std::size_t at = 0; at < list.size(); ++at) visit(list.symbol(at), list.label(at));
+}
+
+/// kNoLabel for all that a dict would not have either, such as a number or a lone surrogate.
+Label label_of(const SymbolList& list, nb::handle symbol) {
+  std::string_view text;
+  return nb::try_cast(symbol, text) ? list.find(text) : kNoLabel;
 }
 
 Entries dict_of(const SymbolList& list) {
@@ -212,6 +219,20 @@ void bind_formats(nb::module_& module) {
              "counter_size"_a, "aligned"_a, Unlocked());
   nb::class_<SymbolList>(module, "SymbolList")
       .def("__len__", &SymbolList::size)
+      .def(
+          "__contains__",
+          [](const SymbolList& list, nb::handle symbol) {
+            return label_of(list, symbol) != kNoLabel;
+          },
+          "symbol"_a.none())
+      .def(
+          "__getitem__",
+          [](const SymbolList& list, nb::handle symbol) {
+            if (const Label label = label_of(list, symbol); label != kNoLabel) return label;
+            PyErr_SetObject(PyExc_KeyError, nb::make_tuple(symbol).ptr());
+            throw nb::python_error();
+          },
+          "symbol"_a.none())
       .def("highest_label", &SymbolList::highest_label)
       .def("to_dict", dict_of);
   module.def("read_symbol_list", read_symbol_list, "data"_a, "position"_a);

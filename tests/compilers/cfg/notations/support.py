@@ -27,7 +27,7 @@ def sentences(fst, length=4):
 
 
 def language(text, length=4):
-    return sentences(gk.Cfg.parse(text).compile(semiring="log"), length)
+    return sentences(gk.Cfg.from_text(text).compile(semiring="log"), length)
 
 
 def about(probabilities):
@@ -37,7 +37,7 @@ def about(probabilities):
 def refusal(text, kind=gk.Error):
     """What is underlined, and the message with its hint."""
     with pytest.raises(kind) as caught:
-        gk.Cfg.parse(text)
+        gk.Cfg.from_text(text)
     error, (_, _, column, length, line) = caught.value, caught.value.place
     return line[column - 1 :][:length], f"{error.message}: {error.hint}"
 

@@ -45,7 +45,9 @@ def test_left_recursion_through_an_option():
 
 
 def test_weights_above_one_survive_saving(tmp_path):
-    gk.Cfg.parse(JSGF + "public <r> = / 3e1 / yes | /10f/ no;").compile().save(tmp_path / "r.fst")
+    gk.Cfg.from_text(JSGF + "public <r> = / 3e1 / yes | /10f/ no;").compile().save(
+        tmp_path / "r.fst"
+    )
     assert sentences(gk.load(tmp_path / "r.fst")) == about({"yes": 0.75, "no": 0.25})
 
 
@@ -57,13 +59,13 @@ def test_a_phrase_list_is_strict():
 def test_a_large_grammar_has_few_arcs_and_the_expected_counts():
     numbers, items = (" | ".join(f"{x}{i}" for i in range(n)) for x, n in [("n", 1000), ("i", 300)])
     text = f"{JSGF}public <r> = buy <n> <item>; <n> = {numbers}; <item> = {items};"
-    fst = gk.Cfg.parse(text).compile(semiring="log")
+    fst = gk.Cfg.from_text(text).compile(semiring="log")
     assert fst.num_arcs == 1301
     assert sentences(gk.fst.intersect(fst, "buy n7 i9")) == about({"buy n7 i9": 1 / 300_000})
 
 
 def test_any_public_rule_is_a_sentence():
-    grammar = gk.Cfg.parse(JSGF + "public <a> = x; <b> = y [y]; public <1+2=(c);> = z <b>;")
+    grammar = gk.Cfg.from_text(JSGF + "public <a> = x; <b> = y [y]; public <1+2=(c);> = z <b>;")
     assert grammar.nonterminals == ["a", "b", "1+2=(c);"]
     assert sentences(grammar.compile()).keys() == {"x", "z y", "z y y"}
     assert sentences(grammar.compile("b")).keys() == {"y", "y y"}
@@ -115,7 +117,7 @@ def test_mistakes(rules, underlined, message):
 @pytest.mark.parametrize("rest", ["", "\n\n", "\n<s> = c;", " // note\npublic <s> = c;"])
 def test_a_missing_semicolon_is_shown_where_it_belongs(rest):
     with pytest.raises(GrammarError, match="<cfg>:3:17: expected `;`"):
-        gk.Cfg.parse(f"{JSGF}public <r> = a b{rest}")
+        gk.Cfg.from_text(f"{JSGF}public <r> = a b{rest}")
 
 
 @pytest.mark.parametrize(

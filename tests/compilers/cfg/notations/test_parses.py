@@ -20,7 +20,7 @@ from tests.compilers.cfg.notations.support import ABNF, JSGF, write, xml_rule
     ],
 )
 def test_trees(grammar, text, tree):
-    assert str(gk.Cfg.parse(grammar).match(text).tree) == tree
+    assert str(gk.Cfg.from_text(grammar).match(text).tree) == tree
 
 
 @pytest.mark.parametrize(
@@ -32,12 +32,12 @@ def test_trees(grammar, text, tree):
     ],
 )
 def test_a_tag_is_kept_as_written(grammar, tags):
-    assert gk.Cfg.parse(grammar).match("a").tags == tags
+    assert gk.Cfg.from_text(grammar).match("a").tags == tags
 
 
 def test_garbage_takes_only_what_nothing_else_can():
     cities = " | ".join(f"city{n}" for n in range(1000))
-    grammar = gk.Cfg.parse(f"{ABNF}public $r = $GARBAGE [$city] $GARBAGE; $city = {cities};")
+    grammar = gk.Cfg.from_text(f"{ABNF}public $r = $GARBAGE [$city] $GARBAGE; $city = {cities};")
     found = grammar.match("um to city7 please").tree
     assert str(found) == "(r (GARBAGE um to) (city city7) (GARBAGE please))"
 

@@ -160,6 +160,6 @@ def test_each_notation_gives_the_enumerated_probabilities(seed):
     assert math.fsum(expected.values()) < 1.0001
     for notation in ["abnf", "xml", "jsgf"][: 3 if shared else 2]:
         text = written(rules, notation)
-        assert sentences(gk.Cfg.parse(text).compile(semiring="log"), LENGTH) == about(expected), (
-            text
-        )
+        assert sentences(gk.Cfg.from_text(text).compile(semiring="log"), LENGTH) == about(
+            expected
+        ), text

@@ -52,14 +52,14 @@ def test_expansions(abnf, content, expected):
 
 @pytest.mark.parametrize("least", [5, 6, 11, 64, 999])
 def test_long_repeats_count_exactly(least):
-    grammar = gk.Cfg.parse(f"{ABNF}public $r = (a {{t}})<{least}-{least + 1}>;")
+    grammar = gk.Cfg.from_text(f"{ABNF}public $r = (a {{t}})<{least}-{least + 1}>;")
     found = grammar.apply_many("a " * count for count in range(least - 2, least + 4))
     assert [each is not None for each in found] == [False, False, True, True, False, False]
     assert len(grammar.match("a " * least).tags) == least
 
 
 def test_a_long_repeat_of_an_option_is_filled_from_the_left():
-    grammar = gk.Cfg.parse(ABNF + "public $r = (a {1} | {0})<1000>;")
+    grammar = gk.Cfg.from_text(ABNF + "public $r = (a {1} | {0})<1000>;")
     assert "".join(grammar.match("a a a").tags) == "111" + "0" * 997
 
 
@@ -77,7 +77,7 @@ def test_dtmf():
 
 def test_a_repeat_that_cannot_end_is_a_warning():
     with pytest.warns(GrmkitWarning, match="never ends"):
-        gk.Cfg.parse(ABNF + "public $r = a<1- /1.0/>;")
+        gk.Cfg.from_text(ABNF + "public $r = a<1- /1.0/>;")
 
 
 @pytest.mark.parametrize(

@@ -109,5 +109,5 @@ def test_a_legacy_encoding_names_the_option(words, template, actual):
 
 
 def test_any_white_space_may_stand_around_a_weight():
-    parse = gk.Cfg.parse("#ABNF 1.0;\nlanguage en; public $r = /3\x1e/ a | b;").match("b")
+    parse = gk.Cfg.from_text("#ABNF 1.0;\nlanguage en; public $r = /3\x1e/ a | b;").match("b")
     assert parse.weight == pytest.approx(math.log(4))

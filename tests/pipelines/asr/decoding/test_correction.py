@@ -8,6 +8,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.errors import GrmkitWarning
+from grmkit.lm.model import read_model
 from grmkit.pipelines.asr import Decoder, Graph
 from tests.pipelines.asr.decoding.oracle import graph_of, without_unknown_word
 
@@ -55,7 +56,7 @@ def small():
     write_arpa(trained(0, 3)._core, stream := io.BytesIO())
     lines = [line.split("\t") for line in stream.getvalue().decode().split("\n")]
     text = "\n".join("\t".join([*line[:2], "0.4"] if line[2:] else line) for line in lines)
-    model = gk.NgramModel.read(io.BytesIO(text.encode()), "small")
+    model = read_model(io.BytesIO(text.encode()), "small")
     cheapest = model.to_fst(backoff="epsilon").nbest("a b c d e", 1)[0].weight
     assert cheapest < cost_of(model, "a b c d e") - 0.5
     return model

@@ -9,7 +9,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.errors import GrmkitWarning
-from grmkit.pipelines.asr import Decoder, Graph, read_scores
+from grmkit.pipelines.asr import Decoder, Graph, load_scores
 from tests.pipelines.asr.decoding.oracle import graph_of
 
 LOOP = graph_of([(0, 0, label, label, 0) for label in (1, 2, 3)], {0: 0})
@@ -48,7 +48,7 @@ def test_every_layout_in_memory_and_in_each_kind_of_file(scores, decoder, tmp_pa
     (tmp_path / "u").write_bytes(saved(scores, version=(3, 0)))
     (tmp_path / "plain.npz.gz").write_bytes(gzip.compress((tmp_path / "plain.npz").read_bytes()))
     for path in tmp_path.iterdir():
-        [(name, found, _)] = read_scores(path)
+        [(name, found, _)] = load_scores(path)
         assert name == "u"
         assert np.array_equal(found, scores)
         assert decoder.decode(found).text == TEXT
@@ -57,7 +57,7 @@ def test_every_layout_in_memory_and_in_each_kind_of_file(scores, decoder, tmp_pa
 def test_several_utterances_keep_their_order(tmp_path):
     np.savez(tmp_path / "all.npz", z=SCORES, **{"a/b": SCORES[:0]})
     (tmp_path / "x.npy").write_bytes(saved(SCORES[:0], SCORES))
-    found = [*read_scores(tmp_path / "all.npz"), *read_scores(tmp_path / "x.npy")]
+    found = [*load_scores(tmp_path / "all.npz"), *load_scores(tmp_path / "x.npy")]
     assert [(name, len(scores)) for name, scores, _ in found] == [
         ("z", 4),
         ("a/b", 0),
@@ -78,7 +78,7 @@ def test_several_utterances_keep_their_order(tmp_path):
         (np.zeros((4, 0)), "no columns"),
         (SCORES > 0, "not bool"),
         (SCORES * 1j, "not complex128"),
-        ("u.npy", "not str\n.*read_scores"),
+        ("u.npy", "not str\n.*load_scores"),
         (None, "not NoneType"),
         ([[0.0], [0.0, 1.0]], "not an array"),
     ],
@@ -141,7 +141,7 @@ class Planted:
 def test_a_bad_file_is_named(data, message, pack, tmp_path):
     (tmp_path / "u.npy").write_bytes(pack(data))
     with pytest.raises(gk.FormatError, match=rf"u\.npy.*{message}"):
-        list(read_scores(tmp_path / "u.npy"))
+        list(load_scores(tmp_path / "u.npy"))
 
 
 def test_no_damage_gives_a_traceback_and_none_to_an_archive_goes_unseen(decoder, tmp_path):
@@ -153,7 +153,7 @@ def test_no_damage_gives_a_traceback_and_none_to_an_archive_goes_unseen(decoder,
             for damaged in (data[:at], data[:at] + bytes([data[at] ^ 0x41]) + data[at + 1 :]):
                 (tmp_path / "u").write_bytes(damaged + SCORES.tobytes() * (not is_checked))
                 try:
-                    found = list(read_scores(tmp_path / "u"))
+                    found = list(load_scores(tmp_path / "u"))
                 except gk.FormatError:
                     continue
                 assert not is_checked or np.array_equal(found[0].scores, SCORES)
@@ -164,7 +164,7 @@ def test_a_member_of_an_archive_may_have_no_name(tmp_path):
         archive.writestr("?", b"none")
     (tmp_path / "a.npz").write_bytes((tmp_path / "a.npz").read_bytes().replace(b"?", b"\0"))
     with pytest.raises(gk.FormatError):
-        list(read_scores(tmp_path / "a.npz"))
+        list(load_scores(tmp_path / "a.npz"))
 
 
 def test_a_small_archive_cannot_fill_the_memory(tmp_path):
@@ -172,6 +172,6 @@ def test_a_small_archive_cannot_fill_the_memory(tmp_path):
     before = gk.fst.set_memory_limit(1 << 20)
     try:
         with pytest.raises(gk.BudgetExceeded, match=r"a\.npz\[zeros\]: it unpacks to 6,291,"):
-            list(read_scores(tmp_path / "a.npz"))
+            list(load_scores(tmp_path / "a.npz"))
     finally:
         gk.fst.set_memory_limit(before)

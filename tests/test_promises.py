@@ -1,0 +1,58 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from tests import promises
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+@pytest.fixture(scope="module")
+def current():
+    return promises.current()
+
+
+def test_every_public_name_parameter_and_flag_is_kept(current):
+    assert promises.beyond(promises.recorded(), current) == []
+
+
+def test_a_new_one_is_recorded(current):
+    new = promises.beyond(current, promises.recorded())
+    assert new == [], "if these are meant for ever, run `python -m tests.promises`"
+
+
+@pytest.mark.parametrize(
+    ("changed", "breaks"),
+    [
+        (lambda fst, n=1, *, seed=None, jobs=None: 0, False),
+        (lambda fst, n=1, length=5, *, seed=None: 0, False),
+        (lambda machine, n=1, *, seed=None: 0, True),
+        (lambda fst, n=2, *, seed=None: 0, True),
+        (lambda fst, length=5, n=1, *, seed=None: 0, True),
+        (lambda fst, *, n=1, seed=None: 0, True),
+        (lambda fst, n=1, *, seed=None, jobs: 0, True),
+        (lambda fst, n=1: 0, True),
+    ],
+)
+def test_a_break_is_told_from_an_addition(changed, breaks):
+    old = {"sample": promises.of_call(lambda fst, n=1, *, seed=None: 0)}
+    assert bool(promises.beyond(old, {"sample": promises.of_call(changed)})) == breaks
+
+
+def test_the_reference_lists_every_public_name(current):
+    listed = set(re.findall(r"`(\w+)`", (DOCS / "python.md").read_text("utf-8")))
+    names = {name.rpartition(".")[2] for name in current if re.fullmatch(r"gk[a-z.]*\.\w+", name)}
+    assert names - listed == set()
+
+
+def test_the_docs_import_only_what_is_public(current):
+    text = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
+    imported = {
+        f"gk{module}.{name}"
+        for module, names in re.findall(r"^>>> from grmkit([\w.]*) import (.*)", text, re.MULTILINE)
+        for name in names.split(", ")
+        if module != ".compat"
+    }
+    modules = {name.rpartition(".")[0] for name in current}
+    assert imported - {*current, *modules} == set()
