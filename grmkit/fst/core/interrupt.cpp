@@ -15,12 +15,14 @@ using Clock = std::chrono::steady_clock;
 
 Host host;
 thread_local const std::atomic<bool>* stop_signal = nullptr;
-thread_local Clock::time_point last_check;
+thread_local Clock::duration last_check;
+
+Clock::duration now() { return Clock::now().time_since_epoch(); }
 
 // A thread gets its own variables on first use, among them those that `throw` needs. glibc aborts
 // if it has no memory for them then.
 void allocate_thread_variables() {
-  last_check = Clock::now();
+  last_check = now();
   const std::exception_ptr none = std::current_exception();
 }
 
@@ -53,9 +55,9 @@ void Heartbeat::poll() {
   }
   // The host has to wait for the interpreter's lock, so it must not be asked often.
   constexpr std::chrono::milliseconds kInterval(100);
-  if (host.check_interrupts == nullptr || Clock::now() - last_check < kInterval) return;
+  if (host.check_interrupts == nullptr || now() - last_check < kInterval) return;
   host.check_interrupts();
-  last_check = Clock::now();
+  last_check = now();
 }
 
 }  // namespace grmkit

@@ -124,6 +124,7 @@ Trie Trie::build(std::vector<NgramList> lists, bool with_suffixes) {
                         : add_prefixes(longer, shorter, vocabulary_size));
       found = ends_of_children(shorter, longer);
     }
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): every prefix is there now
     ends[order] = std::move(found).value();
   }
 
