@@ -37,6 +37,20 @@ def test_another_thread_runs_meanwhile_and_can_interrupt():
 
 
 @alone
+def test_a_search_that_meets_no_epsilon_can_be_interrupted():
+    builder, a = gk.FstBuilder(), ord("a")
+    states = builder.add_states(200_000)
+    builder.add_arcs([0, *states[:-1]], [0, *states[1:]], a)
+    builder.set_final(states[-1])
+    fst = builder.build()
+    assert fst.apply_many(["a"] * 10, jobs=1) == [None] * 10
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        fst.apply("a" * 10**7)
+
+
+@alone
 def test_the_memory_limit_stops_a_blow_up_and_the_memory_comes_back():
     gk.fst.set_memory_limit(64 << 20)
     for _ in range(3):

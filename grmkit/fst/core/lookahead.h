@@ -179,6 +179,7 @@ class Lookahead {
 
   void find_landings(const Fst<S>& fst, const Components& components) {
     const S& semiring = fst.semiring();
+    Array<std::int32_t> shape_of(fst.num_states(), IdTable::kAbsent);  // many links share a stop
     Heartbeat heartbeat;
     for (const StateId state : components.members.items) {
       const auto arcs = fst.arcs(state);
@@ -193,7 +194,11 @@ class Lookahead {
       landing = NoLookahead().jump(fst, state);
       Stop& stop = landing.stop;
       stop.first_arc = fst.offsets()[stop.state];
-      stop.shape = shapes_.intern(Shape(fst.arcs(stop.state).subspan(stop.epsilons)));
+      std::int32_t& shape = shape_of[stop.state];
+      if (shape == IdTable::kAbsent) {
+        shape = shapes_.intern(Shape(fst.arcs(stop.state).subspan(stop.epsilons)));
+      }
+      stop.shape = shape;
     }
   }
 

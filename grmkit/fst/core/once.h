@@ -36,8 +36,8 @@ class Once {
   class Turn {
    public:
     explicit Turn(std::atomic<bool>& is_taken) : is_taken_(&is_taken) {
-      while (is_taken_ != nullptr && is_taken.exchange(true)) {
-        if (!give_way()) is_taken_ = nullptr;
+      for (int waits = 0; is_taken_ != nullptr && is_taken.exchange(true); ++waits) {
+        if (waits == kMostWaits || !give_way()) is_taken_ = nullptr;
       }
     }
     Turn(const Turn&) = delete;
@@ -47,6 +47,9 @@ class Once {
     }
 
    private:
+    // About ten seconds. After a fork, the thread whose turn it was no longer exists.
+    static constexpr int kMostWaits = 50'000;
+
     std::atomic<bool>* is_taken_;  // null if this thread went ahead without its turn
   };
 

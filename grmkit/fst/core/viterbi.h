@@ -166,7 +166,6 @@ class Viterbi {
   bool follow_epsilons(const M& machine, const Guide& guide, typename Guide::Test viable,
                        Value limit) {
     while (!queue_.items().empty()) {
-      heartbeat_.beat(queue_.items().size());
       for (const std::int32_t from : queue_.items()) {
         Token& token = tokens_[from];
         if (token.epsilons > size() - first_) return false;
@@ -179,6 +178,7 @@ class Viterbi {
           moves_.keep_if(viable(arc.target), move_by(from, arc, semiring_.load(arc.weight)));
         }
       }
+      heartbeat_.beat(queue_.items().size() + moves_.items().size());
       queue_.clear();
       for (const Move& move : moves_.items()) make(machine, guide, move);
       moves_.clear();
@@ -202,6 +202,7 @@ class Viterbi {
                              moves_.keep_if(viable(arc.target), move_by(from, arc, weight));
                            });
     }
+    heartbeat_.beat(1 + (size() - first_) + moves_.items().size());
     first_ = size();
     for (const Move& move : moves_.items() | std::views::reverse)
       make(matcher.machine(), guide, move);

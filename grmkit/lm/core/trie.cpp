@@ -54,7 +54,8 @@ std::optional<Array<Node>> ends_of_children(const NgramList& prefixes, const Ngr
     const auto is_before = [&](std::size_t row) {
       return std::ranges::lexicographical_compare(ngrams.words(row), prefixes.words(prefix));
     };
-    const std::size_t first_row = std::ranges::partition_point(rows, is_before) - rows.begin();
+    const auto first_row =
+        static_cast<std::size_t>(std::ranges::partition_point(rows, is_before) - rows.begin());
     std::size_t row = first_row;
     for (; prefix < last; ++prefix) {
       while (row < ngrams.size() && starts_with(ngrams.words(row), prefixes.words(prefix))) ++row;

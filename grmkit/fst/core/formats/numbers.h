@@ -90,7 +90,8 @@ std::optional<Number> parse_number(std::string_view text) {
     Number number = 0;
     const char* const last = text.data() + text.size();
     const auto [end, fault] = std::from_chars(text.data(), last, number);
-    const bool is_number = fault == std::errc() && end == last && !std::isnan(number);
+    const bool is_number =
+        fault == std::errc() && end == last && !std::isnan(static_cast<double>(number));
     return is_number ? std::optional(number) : std::nullopt;
   } else {
     return portable::parse_real<Number>(text);
