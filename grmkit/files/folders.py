@@ -42,7 +42,8 @@ def write_folder(path: PathName, *, obsolete: Iterable[str] = ()) -> Iterator[Pa
                 yield fresh
             except FileError as error:
                 if error.place:
-                    error.place = Place(error.place.source.replace(str(fresh), name, 1))
+                    source = error.place.source.replace(str(fresh), name, 1)
+                    error.place = error.place._replace(source=source)
                 raise
             if target.exists():
                 _update(target, fresh, list(map(Path, obsolete)))
@@ -125,6 +126,7 @@ def _behind_a_twin(target: Path, fresh: Path, leaving: Collection[Path]) -> Iter
         for each in folders:
             take_attributes(twin / each, target / each)
         sync(twin)
+        linked = _inodes(twin)
         exchange(twin, target)
     except (OSError, NotImplementedError):
         is_hidden = False
@@ -135,6 +137,15 @@ def _behind_a_twin(target: Path, fresh: Path, leaving: Collection[Path]) -> Iter
     finally:
         if is_hidden:
             exchange(twin, target)
+            # What another process wrote to the folder in that moment went to the twin.
+            for each, inode in _inodes(twin).items():
+                if linked.get(each) != inode:
+                    with suppress(OSError):  # it has moved along with a new folder
+                        (twin / each).replace(target / each)
+
+
+def _inodes(folder: Path) -> dict[Path, int]:
+    return {each.relative_to(folder): each.lstat().st_ino for each in sorted(folder.rglob("*"))}
 
 
 def _link_tree(source: Path, twin: Path, left_out: Collection[Path]) -> list[Path]:

@@ -91,3 +91,27 @@ def test_a_folder_stays_itself(tmp_path, monkeypatch, has_linked_part):
     assert Path("mine").readlink() == Path("../elsewhere")
     assert Path("mine/b").read_bytes() == (b"4" if has_linked_part else b"2")
     assert sorted(each.name for each in tmp_path.iterdir()) == ["elsewhere", "link", "out"]
+
+
+def test_an_error_inside_the_block_keeps_its_line(tmp_path):
+    place = gk.Place("g.grm", 3, 8, text="import 'x.grm' as x;")
+    with pytest.raises(gk.FileError) as raised, files.write_folder(tmp_path / "out"):
+        raise gk.FileError("cannot find x.grm", place=place)
+    assert raised.value.place == place
+
+
+def test_what_another_process_writes_meanwhile_is_kept(tmp_path, monkeypatch):
+    folder = tmp_path / "out"
+    fill(folder, {"a": b"1", "log": b"old"})
+    rename = Path.rename
+
+    def beside_another_writer(source, target):
+        if Path(target).name == "old-0":
+            write(folder / "log", b"new")
+            (folder / "objects").mkdir()
+            write(folder / "objects" / "main.o", b"2")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", beside_another_writer)
+    fill(folder, {"a": b"3"})
+    assert listing(folder) == {"a": b"3", "log": b"new", "objects": None, "objects/main.o": b"2"}
