@@ -8,7 +8,7 @@ from grmkit.compilers.cfg import Cfg as Cfg
 from grmkit.compilers.cfg import Parse as Parse
 from grmkit.compilers.cfg import Tag as Tag
 from grmkit.compilers.cfg import Tree as Tree
-from grmkit.compilers.grm import Failure as Failure
+from grmkit.compilers.grm import FailedTest as FailedTest
 from grmkit.compilers.grm import Grammar as Grammar
 from grmkit.compilers.loading import load as load
 from grmkit.compilers.regex import regex as regex
@@ -29,6 +29,7 @@ from grmkit.errors import InvalidArgument as InvalidArgument
 from grmkit.errors import NoMatch as NoMatch
 from grmkit.errors import NotDeterminizable as NotDeterminizable
 from grmkit.errors import NotFunctional as NotFunctional
+from grmkit.errors import Place as Place
 from grmkit.files.encodings import file_encoding as file_encoding
 from grmkit.fst import Fst as Fst
 from grmkit.fst import FstBuilder as FstBuilder

@@ -16,7 +16,17 @@ from grmkit.cli import main
 
 RECORD = Path(__file__).with_name("promises.txt")
 MADE_BY_GRMKIT = {"Cfg", "Fst", "Grammar", "LazyFst", "NgramModel", "Stream", "Transcript"}
-OPERATORS = ["or", "add", "matmul", "sub", "and", "bool", "len", "iter", "getitem", "enter"]
+BINARY = ["or", "add", "matmul", "sub", "and"]
+OPERATORS = [
+    *BINARY,
+    *(f"r{each}" for each in BINARY),
+    "bool",
+    "len",
+    "iter",
+    "getitem",
+    "contains",
+]
+TUNED = {"cache_size"}  # whose defaults change no result
 
 
 def current():
@@ -73,7 +83,8 @@ def _attributes(cls):
     if dataclasses.is_dataclass(cls):
         return [each.name for each in dataclasses.fields(cls)]
     return sorted(
-        {
+        {*inspect.get_annotations(cls)}.difference(getattr(cls, "_fields", ()))
+        | {
             node.attr
             for node in ast.walk(ast.parse(inspect.getsource(cls)))
             if isinstance(node, ast.Attribute)
@@ -96,7 +107,8 @@ def of_call(function):
     ]
     facts = [f"({', '.join(required)})"]
     for at, each in enumerate(parameters):
-        bare = str(each.replace(annotation=each.empty))
+        default = ... if each.name in TUNED else each.default
+        bare = str(each.replace(annotation=each.empty, default=default))
         if each.name not in required:
             facts.append(f"{bare} at {at}" if each.kind is each.POSITIONAL_OR_KEYWORD else bare)
     return facts
@@ -105,6 +117,8 @@ def of_call(function):
 def _of_command(name, command):
     required = [each for each in command.params if each.required]
     facts = [f"({' '.join(each.human_readable_name.upper() for each in required)})"]
+    for at, each in enumerate(p for p in command.params if isinstance(p, click.Argument)):
+        facts.append(f"{'several arguments' if each.nargs < 0 else 'an argument'} at {at}")
     for each in command.params:
         if isinstance(each, click.Option):
             values = getattr(each.type, "choices", [""])

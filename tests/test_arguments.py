@@ -13,7 +13,7 @@ A = gk.regex("a|bc")
         (gk.fst.determinize, "max_states", 1e6, "an integer, not 1000000.0"),
         (gk.fst.determinize, "delta", None, "a number, not None"),
         (gk.fst.push_special, "delta", "0.1", "a number, not str"),
-        (gk.fst.prune, "max_states", "5", "an integer, not str"),
+        (gk.fst.prune, "size", "5", "an integer, not str"),
         (gk.fst.shortestpath, "n", 2.0, "an integer, not 2.0"),
         (gk.fst.closure, "at_least", None, "an integer, not None"),
         (gk.fst.closure, "at_most", 2.5, "an integer, not 2.5"),

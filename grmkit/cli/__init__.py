@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -27,22 +26,11 @@ class _Main(LazyGroup):
             super().invoke(ctx)
 
 
-def _version() -> str:
-    """That of the source tree, if this is one: another version may be installed beside it."""
-    import tomllib
-    from importlib import metadata
-
-    description = Path(__file__).parents[2] / "pyproject.toml"
-    if description.is_file():
-        project = tomllib.loads(description.read_text("utf-8")).get("project", {})
-        if project.get("name") == "grmkit":
-            return str(project["version"])
-    return metadata.version("grmkit")
-
-
 def _show_version(ctx: click.Context, _: click.Parameter, is_wanted: bool) -> None:
     if is_wanted and not ctx.resilient_parsing:
-        click.echo(f"grmkit {_version()}")
+        from grmkit.version import version
+
+        click.echo(f"grmkit {version()}")
         ctx.exit()
 
 

@@ -244,10 +244,8 @@ def _rate(
     as_json: bool,
     normalize: Wanted,
 ) -> None:
-    sides = [in_form(files.read_text(path), normalize) for path in (reference, hypothesis)]
-    lines = without_blank_ends(
-        *(text.removesuffix("\n").split("\n") if text else [] for text in sides)
-    )
+    sides = map(files.read_lines, (reference, hypothesis))
+    lines = without_blank_ends(*([in_form(line, normalize) for line in side] for side in sides))
     try:
         rate = error_rate(*lines, words=words, costs=costs)
     except Error as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Sequence
 from importlib import import_module
@@ -95,7 +96,7 @@ class Command(_WithExamples):
             return [name] if value == "true" else known.secondary_opts
         if known.is_flag or equals:
             return [name + equals + value]
-        if name == "--normalize" and not (remaining and remaining[0].lower() in FORMS):
+        if name == "--normalize" and not (remaining and remaining[0].lower() in ("auto", *FORMS)):
             return [name, "auto"]
         return [name, remaining.popleft()] if remaining else [name]
 
@@ -145,6 +146,9 @@ def _encodings(arguments: Sequence[str]) -> list[tuple[str, str | None]]:
     choices = [(name, file or None) for name, _, file in (x.partition("=") for x in arguments)]
     if len({file for _, file in choices}) < len(choices):
         raise click.UsageError("Give --encoding NAME once, and NAME=FILE once for each other FILE.")
+    for _, file in choices:
+        if file not in (None, "-") and not os.path.lexists(str(file)):
+            raise click.UsageError(f"--encoding names the file {file!r}, which does not exist.")
     return choices
 
 

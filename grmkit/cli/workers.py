@@ -34,6 +34,12 @@ def worker_options(command: Callable[..., None]) -> Callable[..., None]:
     return with_workers
 
 
+def without_reading_ahead(paths: Iterable[str], workers: Workers) -> Workers:
+    """One thread for a pipe, whose writer may wait for each answer, unless more were asked for."""
+    is_default = workers.jobs is None and workers.cluster is None
+    return Workers(1) if is_default and not all(map(files.is_on_disk, paths)) else workers
+
+
 def rounds_of_lines(path: str, workers: Workers) -> Iterator[Iterable[Line]]:
     """The lines of a file, in rounds that each have to be answered before the next is asked for.
 

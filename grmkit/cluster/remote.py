@@ -12,13 +12,13 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any, NamedTuple
 
 from distributed import Scheduler, SchedulerPlugin, WorkerPlugin, get_worker
 
 from grmkit.errors import ClusterError, Notice, Place, amending_warnings
 from grmkit.threads import applied, until_error
+from grmkit.version import version
 
 
 class Reply(NamedTuple):
@@ -28,19 +28,12 @@ class Reply(NamedTuple):
     seconds: float
 
 
-def _version() -> str | None:
-    try:
-        return version("grmkit")
-    except PackageNotFoundError:  # it runs from its source folder
-        return None
-
-
 class Job(WorkerPlugin):
     """It is unpickled by the first batch: the worker's own thread must keep up its heartbeat."""
 
     def __init__(self, function: Callable[[Any], Any]):
         self._pickled = pickle.dumps(function, pickle.HIGHEST_PROTOCOL)
-        self._version = _version()
+        self._version = version()
         self._function: Callable[[Any], Any] | None = None
 
     def setup(self, worker: Any) -> None:
@@ -49,7 +42,7 @@ class Job(WorkerPlugin):
     def function(self) -> Callable[[Any], Any]:
         with self._lock:
             if self._function is None:
-                if (here := _version()) != self._version:
+                if (here := version()) != self._version:
                     message = f"this worker has grmkit {here}, and the job is for {self._version}"
                     raise ClusterError(message, place=Place(self._address))
                 with amending_warnings(lambda _: None):  # the client has given them already

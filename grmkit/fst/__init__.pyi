@@ -25,6 +25,7 @@ from grmkit.fst.graph import topsort as topsort
 from grmkit.fst.isomorphism import isomorphic as isomorphic
 from grmkit.fst.limits import set_memory_limit as set_memory_limit
 from grmkit.fst.machine import Arc as Arc
+from grmkit.fst.machine import Arrays as Arrays
 from grmkit.fst.machine import Fst as Fst
 from grmkit.fst.optimization import determinize as determinize
 from grmkit.fst.optimization import minimize as minimize

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from grmkit import _core
+from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument
 from grmkit.fst.builder import FstBuilder
-from grmkit.fst.limits import check_max_states
 from grmkit.fst.machine import Fst
 from grmkit.fst.numeric_semirings import EXPECTATION, PROBABILITY
 from grmkit.fst.operands import Operand, as_plain_fst, explained, require
@@ -85,7 +85,7 @@ def _in_range(fst: Fst) -> Fst:
     return builder.build()
 
 
-def prune(fst: Operand, threshold: Weight | None = None, *, max_states: int | None = None) -> Fst:
+def prune(fst: Operand, threshold: Weight | None = None, *, size: int | None = None) -> Fst:
     """Return the trim machine of the arcs that lie on the best paths.
 
     Paths are ranked one by one in every semiring, which must be distributive and ordered. This
@@ -95,7 +95,7 @@ def prune(fst: Operand, threshold: Weight | None = None, *, max_states: int | No
     Args:
         threshold: keep the paths that are no worse than the best one times this weight: for costs,
             no more than this much dearer.
-        max_states: keep the best paths that fit in this many states, each of them whole. The result
+        size: keep the best paths that fit in this many states, each of them whole. The result
             is empty if the best one does not fit.
 
     Raises:
@@ -104,9 +104,11 @@ def prune(fst: Operand, threshold: Weight | None = None, *, max_states: int | No
     fst = as_plain_fst(fst)
     semiring = fst.semiring
     semiring._require("prune", "ordered", *DISTRIBUTIVE)
-    if threshold is None and max_states is None:
-        raise InvalidArgument("cannot prune: give a threshold, `max_states`, or both")
-    check_max_states(max_states)
+    if threshold is None and size is None:
+        raise InvalidArgument("cannot prune: give a threshold, `size`, or both")
+    check_integer(size or 0, "size")
+    if size is not None and size < 0:
+        raise InvalidArgument(f"`size` must be a count of states, not {size}")
     threshold = semiring.zero if threshold is None else semiring.check(threshold)
     fst = ranked = connect(fst)
     shown = semiring.format(threshold)
@@ -118,7 +120,7 @@ def prune(fst: Operand, threshold: Weight | None = None, *, max_states: int | No
         return fst
     with explained(fst, "cannot prune"):
         forward, backward = _forward_backward(ranked._core)
-    most = None if max_states is None else min(max_states, fst.num_states)
+    most = None if size is None else min(size, fst.num_states)
     code = ranked._codec.encode(threshold)
     pruned = _core.zero_pruned(fst._core, ranked._core, forward.data, backward.data, code, most)
     return Fst(_core.connect(pruned), fst._alphabet)

@@ -165,3 +165,11 @@ def test_blank_lines_at_the_end_of_either_file_are_no_utterances(grmkit):
     Path("loose").write_text("a b\n\n  \n")
     for names in (["clean", "loose"], ["loose", "clean"], ["loose", "loose"]):
         assert grmkit("align", "--files", *names).stdout.endswith("wrong lines 0 of 1\n")
+
+
+def test_a_stray_carriage_return_ends_no_line(grmkit):
+    Path("reference").write_bytes(b"a\rb\nc\n")
+    Path("heard").write_bytes(b"a\rb\nd\n")
+    assert (
+        json.loads(grmkit("align", "--files", "reference", "heard", "--json").stdout)["lines"] == 2
+    )

@@ -146,3 +146,11 @@ def test_rescoring(decode, grmkit):
 )
 def test_bad_usage(decode, options):
     assert decode("one.npy", *options)[:2] == (2, "")
+
+
+def test_a_writer_that_waits_gets_each_transcript(decode, start_grmkit):
+    with start_grmkit("asr", "decode", Path("graph").resolve(), "-") as process:
+        for _ in range(3):
+            process.stdin.write(Path("one.npy").read_bytes())
+            process.stdin.flush()
+            assert process.stdout.readline() == b"cat sat\n"

@@ -72,3 +72,9 @@ def test_a_folder_of_ours_is_utf8(grmkit):
     Path("en").write_text("déjà\n", "cp1252")
     assert grmkit("mt", "train", "es", "en", "-o", "m", "--encoding", "cp1252").status == 0
     assert grmkit("mt", "translate", "m", "es", "--encoding", "cp1252")[:3] == (0, "déjà\n", "")
+
+
+def test_a_mistyped_file_is_not_passed_over(grmkit):
+    done = grmkit("apply", "-e", '"a"', "a", "--encoding", "cp1251=typo.txt")
+    assert done.status == 2
+    assert "'typo.txt', which does not exist" in done.stderr

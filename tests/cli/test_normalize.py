@@ -122,3 +122,8 @@ def test_asr_graph_that_spells(grmkit, forms):
     arguments = "--tokens", "tokens", "-e", given('"é"'), "-o", "graph", "--normalize"
     assert grmkit("asr", "graph", *arguments).status == 0
     assert grmkit("apply", "graph/graph.fst", " ".join(known("é"))).stdout == given("é\n")
+
+
+def test_auto_may_be_spelt_out(grmkit):
+    done = grmkit("apply", "-e", '"é" -> "e"', "--normalize", "auto", stdin="e\u0301\n".encode())
+    assert done.stdout == "e\n"

@@ -115,7 +115,7 @@ def test_a_number_of_states_keeps_whole_paths_and_the_best_first(ring):
         fst = numbered(random_in(ring, seed, acyclic=True, states=8))
         every, kept_before = all_walks(fst), set()
         for most in range(fst.num_states + 1) if every else []:
-            pruned = gk.fst.prune(fst, max_states=most)
+            pruned = gk.fst.prune(fst, size=most)
             kept = {labels for labels, *_ in all_walks(pruned)}
             assert pruned.num_states <= most
             assert kept >= kept_before
@@ -130,9 +130,9 @@ def test_a_number_of_states_keeps_whole_paths_and_the_best_first(ring):
 def test_the_states_of_the_worst_paths_go_first():
     words = gk.string_map([("aa", "aa", 3), ("bb", "bb", 1), ("cc", "cc", 2), ("dd", "dd", 4)])
     for most, expected in [(2, ""), (3, "bb"), (4, "bb cc"), (5, "aa bb cc")]:
-        pruned = gk.fst.prune(words, max_states=most)
+        pruned = gk.fst.prune(words, size=most)
         assert " ".join(path.input for path in gk.fst.paths(pruned)) == expected
-    assert gk.fst.prune(words, 1, max_states=5).num_states == 4
+    assert gk.fst.prune(words, 1, size=5).num_states == 4
 
 
 def test_openfst_prunes_cyclic_machines_alike(pynini):
@@ -150,7 +150,7 @@ def test_rounding_never_cuts_the_best_path():
     costs = np.random.default_rng(0).random(5000) * 10.0 ** (np.arange(5000) % 12 - 8)
     fst = machine([(q, q + 1, "a", "a", cost) for q, cost in enumerate(costs)], {5000: 0.1})
     assert gk.fst.prune(fst, 0).num_states == 5001
-    assert gk.fst.prune(fst | "b" + fst.weighted(1), max_states=5003).apply("a" * 5000)
+    assert gk.fst.prune(fst | "b" + fst.weighted(1), size=5003).apply("a" * 5000)
 
 
 def test_pruning_names_what_is_wrong():
@@ -159,8 +159,8 @@ def test_pruning_names_what_is_wrong():
         (lambda: gk.fst.prune("a"), "give a threshold"),
         (lambda: gk.fst.prune("a", -1), "threshold -1 asks for paths better than the best"),
         (lambda: gk.fst.prune("a", math.nan), "not a weight"),
-        (lambda: gk.fst.prune("a", max_states=-1), "must be a count of states, not -1"),
-        (lambda: gk.fst.prune(strings, max_states=3), "not ordered"),
+        (lambda: gk.fst.prune("a", size=-1), "must be a count of states, not -1"),
+        (lambda: gk.fst.prune(strings, size=3), "not ordered"),
     ]:
         with pytest.raises(gk.InvalidArgument, match=message):
             act()

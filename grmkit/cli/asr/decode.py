@@ -22,7 +22,7 @@ from grmkit.cli.options import (
     strip_stress_option,
 )
 from grmkit.cli.results import json_failure, json_line
-from grmkit.cli.workers import worker_options
+from grmkit.cli.workers import without_reading_ahead, worker_options
 from grmkit.compilers.lexicon import Lexicon
 from grmkit.compilers.model import Options
 from grmkit.compilers.ngram import load_model
@@ -116,6 +116,7 @@ def command(
         settings[key], _ = load_model(settings[key], words=graph.words)
     answerer = _Answerer(Decoder(graph, **settings), nbest, as_json, names, partial, bool(lattices))
     utterances = chain.from_iterable(map(load_scores, paths))
+    workers = without_reading_ahead(paths, workers)
     failed = False
 
     def shown() -> Iterator[Lattice]:

@@ -130,7 +130,7 @@ _NORMALIZED_SIDE = [
     _flag("--eps-norm-output", "The output side, as OpenFst says it.", hidden=True),
 ]
 _MOVE = _flag("--push/--no-push", "Let weights and outputs move, or not.", default=True)
-_BEST_STATES = _count("--max-states --nstate max_states", "Keep only the N best states.")
+_BEST_STATES = _count("--size --nstate size", "Keep the best paths that fit in N states.")
 _NBEST = _count("-n --nbest --nshortest n", "The number of paths.", default=1)
 _UNIQUE = _flag("--unique", "No two paths with the same output.")
 

@@ -21,11 +21,11 @@ from grmkit.cli.options import (
     read_as_option,
 )
 from grmkit.cli.results import json_failure, json_line, json_weight
-from grmkit.cli.workers import worker_options
+from grmkit.cli.workers import without_reading_ahead, worker_options
 from grmkit.errors import Error, NoMatch
 from grmkit.fst.unicode_forms import Wanted, fit_words, in_form
 from grmkit.pipelines.known_forms import known_to
-from grmkit.pipelines.mt import Scores, Translation, Translator, score
+from grmkit.pipelines.mt import Evaluation, Translation, Translator, score
 from grmkit.workers import Workers
 
 _NO_BLEU = "not computed: it needs sacrebleu, which the extra `grmkit[bleu]` installs"
@@ -78,6 +78,8 @@ def command(
     """
     check_one_pipe(path, reference, words)
     rounds = read_inputs(path, read_as, words, scales, workers)
+    if read_as == "lattices":
+        workers = without_reading_ahead([path], workers)
     translator = Translator.load(folder)
     references = None
     if reference is not None:
@@ -89,7 +91,7 @@ def command(
     translate = partial(_answer, translator, nbest, as_json)
     for each in rounds:
         for answer in workers.map(translate, (_fitted(x, normalize, is_known) for x in each)):
-            print(answer.line, flush=answer.failure is not None)
+            print(answer.line, flush=answer.failure is not None or read_as == "lattices")
             if answer.failure:
                 report("error", answer.failure)
                 all_good = False
@@ -107,7 +109,8 @@ def command(
 def _fitted(input: Input, wanted: Wanted, is_known: Callable[[str], bool]) -> Input:
     if wanted is None or not isinstance(input.source, str):
         return input
-    return input._replace(source=fit_words(input.source, wanted, is_known))
+    text = fit_words(input.source, wanted, is_known)
+    return input._replace(source=text, name=text)
 
 
 def _answer(translator: Translator, nbest: int, as_json: bool, input: Input) -> _Answer:
@@ -138,7 +141,7 @@ def _json(
     return json_line({"input": input.name, "results": results, **json_failure(failure)})
 
 
-def _show_scores(scores: Scores, translator: Translator, as_json: bool) -> None:
+def _show_scores(scores: Evaluation, translator: Translator, as_json: bool) -> None:
     words, unordered, lines, bleu = scores
     if translator.reads == "letters":
         rates = {"word error rate": lines, "phone error rate": words}

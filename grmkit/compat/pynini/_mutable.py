@@ -287,4 +287,4 @@ def pruned(fst: algorithms.Fst, weight: WeightLike | None, nstate: int) -> algor
     threshold = weight_value(weight, fst._source.semiring, math.inf)
     if threshold == math.inf and nstate == NO_STATE_ID:
         return fst
-    return algorithms.prune(fst, threshold, max_states=None if nstate == NO_STATE_ID else nstate)
+    return algorithms.prune(fst, threshold, size=None if nstate == NO_STATE_ID else nstate)

@@ -8,12 +8,12 @@ from grmkit.compilers.grm.building import (
 )
 from grmkit.compilers.grm.compilation import SEMIRINGS
 from grmkit.compilers.grm.grammar import Grammar
-from grmkit.compilers.grm.testing import Failure
+from grmkit.compilers.grm.testing import FailedTest
 
 __all__ = [
     "SEMIRINGS",
     "Build",
-    "Failure",
+    "FailedTest",
     "Grammar",
     "compile_expression",
     "compile_grammar",

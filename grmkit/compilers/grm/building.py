@@ -17,7 +17,7 @@ from grmkit.compilers.grm.module import Module
 from grmkit.compilers.grm.parser import parse_expression
 from grmkit.compilers.grm.profile import Definition
 from grmkit.compilers.grm.syntax import Source
-from grmkit.compilers.grm.testing import Failure, Test, read_test
+from grmkit.compilers.grm.testing import FailedTest, Test, read_test
 from grmkit.compilers.grm.trail import Spot, Trail
 from grmkit.errors import amending_warnings
 from grmkit.fst import Fst, Semiring
@@ -38,7 +38,7 @@ class Build:
     """If asked for, the machines that were composed to make each export."""
     tests: Sequence[Test] = ()
 
-    def run_tests(self) -> list[Failure]:
+    def run_tests(self) -> list[FailedTest]:
         """Run the grammar's own `test` lines, and return those that fail."""
         return [failure for test in self.tests if (failure := test.run())]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from grmkit import files
 from grmkit.arguments import as_paths, check_path, check_string
 from grmkit.compilers.grm.building import Build, compile_grammar
-from grmkit.compilers.grm.testing import Failure
+from grmkit.compilers.grm.testing import FailedTest
 from grmkit.fst import Fst, Semiring
 
 
@@ -60,7 +60,7 @@ class Grammar(Mapping[str, Fst]):
         folders = [Path(), *as_paths(indir, "indir")]
         return cls(compile_grammar(text, name, folders=folders, semiring=semiring))
 
-    def run_tests(self) -> list[Failure]:
+    def run_tests(self) -> list[FailedTest]:
         """Run the grammar's own `test` lines, and return those that fail."""
         return self._build.run_tests()
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _SHOWN = 400  # characters of a text
 
 
-class Failure(NamedTuple):
+class FailedTest(NamedTuple):
     """A test that did not hold. The outcomes are described for a reader."""
 
     place: Place
@@ -52,7 +52,7 @@ class Test(NamedTuple):
     semiring: Semiring
     model: Fst | Cfg
 
-    def run(self, normalize: Wanted = None) -> Failure | None:
+    def run(self, normalize: Wanted = None) -> FailedTest | None:
         """With `normalize` the input is put into that form, and the output may be in any."""
         if isinstance(self.model, Fst):
             input = fit_input(self.input, normalize, self.model)
@@ -79,9 +79,9 @@ class Test(NamedTuple):
         right = (in_form(each, normalize) for each in self.right if each is not None)
         return in_form(output, normalize) in right
 
-    def _failure(self, actual: str) -> Failure:
+    def _failure(self, actual: str) -> FailedTest:
         expected = " or ".join("no match" if each is None else _quoted(each) for each in self.right)
-        return Failure(self.place, self.name, self.input, expected, actual)
+        return FailedTest(self.place, self.name, self.input, expected, actual)
 
 
 def read_test(line: syntax.Test, evaluator: Evaluator) -> Test:

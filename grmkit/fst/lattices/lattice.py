@@ -27,7 +27,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Fields: TypeAlias = Mapping[str, NDArray[np.object_]]
 """By name, the text of a field for each node or link. It is empty where the field is absent."""
 
-MARKERS = frozenset(["<s>", "</s>", "!ENTER", "!EXIT", "!SENT_START", "!SENT_END"])
+MARKERS = ("<s>", "</s>", "!ENTER", "!EXIT", "!SENT_START", "!SENT_END")
 
 _LARGEST_SCALE = 1e9  # so that scaled costs fit a machine's float32
 _NOTHING: Mapping[str, Any] = {}

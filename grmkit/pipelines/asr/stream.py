@@ -84,7 +84,7 @@ class Stream:
         advance = search.advance_float32 if block.itemsize == 4 else search.advance_float64
         return advance(block.data, block.shape[1])
 
-    def partial(self) -> Transcript:
+    def so_far(self) -> Transcript:
         """The best path so far, wherever it ends. More frames may change its last words."""
         with self._searching():
             path = self._search.best(complete=False)

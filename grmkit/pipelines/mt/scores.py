@@ -11,7 +11,7 @@ from grmkit.errors import InvalidArgument, amending_warnings
 from grmkit.fst import tokens
 
 
-class Scores(NamedTuple):
+class Evaluation(NamedTuple):
     """Error rates are fractions, which may pass 1."""
 
     word_error_rate: float
@@ -24,7 +24,7 @@ class Scores(NamedTuple):
     """From 0 to 100, by sacrebleu with its defaults. None where that is not installed."""
 
 
-def score(references: Sequence[str | Sequence[str]], translations: Sequence[str]) -> Scores:
+def score(references: Sequence[str | Sequence[str]], translations: Sequence[str]) -> Evaluation:
     """Compare each of `translations` with the reference at the same index.
 
     Where that is a list, such as of a word's pronunciations, the one with the fewest errors counts.
@@ -43,7 +43,7 @@ def score(references: Sequence[str | Sequence[str]], translations: Sequence[str]
     if not counts.length:
         raise InvalidArgument("the references have no words")
     unordered = sum(map(_errors_in_any_order, nearest, translations))
-    return Scores(
+    return Evaluation(
         counts.rate,
         unordered / counts.length,
         counts.wrong_lines / sum(map(_has_words, nearest, translations)),

@@ -130,7 +130,7 @@ def test_lazy_equals_static_and_chunks_equal_the_whole(settings):
     whole = Decoder(fst, lattice_beam=1, **settings).nbest(scores, 3)
     stream = Decoder(on_demand(fst), lattice_beam=1, **settings).stream(nbest=True)
     for chunk in np.split(scores, [0, 1, 1, 17, 300, 599]):
-        so_far = stream.feed(chunk).partial()
+        so_far = stream.feed(chunk).so_far()
         assert not so_far.complete
         assert so_far.cost == pytest.approx(stream.nbest(2)[0].cost)  # every state is final
     assert stream.num_frames == 600

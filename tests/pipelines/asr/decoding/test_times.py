@@ -66,8 +66,8 @@ def test_words_with_nothing_between_them_and_with_silence(tmp_path):
 def test_a_partial_result_has_the_times_of_its_words():
     stream = Decoder(Graph.build(MODEL, tokens=LETTERS)).stream()
     # A word shows as soon as the path is sure of it, and `ca` might yet be `cat`.
-    assert spans(stream.feed(scores_of("_a__|_ca")).partial()) == [("a", 1, 2)]
-    assert spans(stream.feed(scores_of("b_|ss")).partial()) == [
+    assert spans(stream.feed(scores_of("_a__|_ca")).so_far()) == [("a", 1, 2)]
+    assert spans(stream.feed(scores_of("b_|ss")).so_far()) == [
         ("a", 1, 2),
         ("cab", 6, 9),
         ("sat", 11, 13),
