@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from operator import length_hint
 from typing import NamedTuple
 
 from grmkit import _core
@@ -25,7 +26,9 @@ from grmkit.workers import Cluster, Workers
 TIE = 2e-5
 """Costs that are closer than this count as equal: optimizing a machine may move them so far."""
 
-_BATCH = 64  # texts searched for each release of the interpreter's lock
+# Texts searched for each release of the interpreter's lock. Many have larger batches, which keep
+# threads out of each other's way.
+_BATCH, _LARGE_BATCH, _MANY = 64, 256, 4096
 _FLOAT32 = 2e-7  # its relative error
 _NO_SUCH_WORD = MAX_LABEL
 
@@ -60,7 +63,7 @@ def apply_many(
     if isinstance(texts, str):
         raise InvalidArgument("`apply_many` takes several texts", hint="use `apply` for one")
     check_iterable(texts, "texts")
-    batches = batched(texts, _BATCH)
+    batches = batched(texts, _LARGE_BATCH if length_hint(texts) >= _MANY else _BATCH)
     outputs = Workers(jobs, cluster).map(apply_batch, batches, batch_size=1)
     return [output for batch in outputs for output in batch]
 
