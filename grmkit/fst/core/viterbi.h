@@ -158,7 +158,7 @@ class Viterbi {
     for (Token& token : tokens_) {
       if (token.previous != kNoToken) token.previous = moved_to[token.previous];
     }
-    forget_at_ = kFewTokens + (2 * tokens_.size());
+    forget_at_ = kFewTokens + tokens_.size() + (tokens_.size() / 4);
   }
 
   /// Returns false if it meets a negative cycle.
