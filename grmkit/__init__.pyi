@@ -41,3 +41,5 @@ from grmkit.fst import string_map as string_map
 from grmkit.fst.lattices import Lattice as Lattice
 from grmkit.lm import NgramModel as NgramModel
 from grmkit.pipelines.align import align as align
+
+__version__: str

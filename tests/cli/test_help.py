@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import grmkit as gk
 from grmkit.cli import main
 
 USERS_FILES = {
@@ -114,6 +115,7 @@ def test_only_what_writes_a_machine_has_a_format():
 def test_version(grmkit):
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
     assert grmkit("--version").stdout == f"grmkit {project['project']['version']}\n"
+    assert gk.__version__ == project["project"]["version"]
 
 
 def test_a_misspelt_command(grmkit):
