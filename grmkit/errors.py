@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 from typing import NamedTuple, Self
 
 _EXCERPT_WIDTH = 100
@@ -211,3 +212,9 @@ def quote(text: str, *, limit: int = 60) -> str:
         text = f"{text[: limit // 2]}…{text[-limit // 2 :]}"
     text = text.replace("\\", "\\\\").replace('"', '\\"')
     return '"' + "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text) + '"'
+
+
+def listed(items: Iterable[str], *, most: int = 8) -> str:
+    """The first few of `items` for a message, and an ellipsis if there are more."""
+    shown = list(islice(items, most + 1))
+    return ", ".join([*shown[:most], "…"] if len(shown) > most else shown)

@@ -1,10 +1,11 @@
+import itertools
 import pickle
 
 import pytest
 
 import grmkit as gk
 from grmkit import errors
-from grmkit.errors import Place, did_you_mean, quote, warn
+from grmkit.errors import Place, did_you_mean, listed, quote, warn
 
 
 def shown(text, part, **options):
@@ -79,3 +80,9 @@ def test_did_you_mean():
 def test_a_quotation_is_one_short_line():
     assert quote('é "b"\\\n\xa0\udce9') == r'"é \"b\"\\\n\xa0\udce9"'
     assert quote("a" * 50 + "b" * 50, limit=6) == '"aaa…bbb"'
+
+
+def test_a_list_ends_in_an_ellipsis_only_if_it_is_cut():
+    assert listed("abc", most=3) == "a, b, c"
+    assert listed(map(str, itertools.count()), most=3) == "0, 1, 2, …"
+    assert listed([]) == ""

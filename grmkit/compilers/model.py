@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from grmkit import files
-from grmkit.errors import InvalidArgument, Place, did_you_mean
+from grmkit.errors import InvalidArgument, Place, did_you_mean, listed
 from grmkit.fst import Fst, Semiring, SymbolTable
 from grmkit.fst.formats.archive import key_for
 from grmkit.fst.numeric_semirings import as_semiring
@@ -116,7 +116,7 @@ class Model:
             return "in a grammar, put `export` before a definition"
         if not names:
             return "it holds one machine, which needs no name"
-        return f"there are {', '.join(names[:12])}{', …' if len(names) > 12 else ''}"
+        return f"there are {listed(names, most=12)}"
 
 
 def cfg_model(name: str, cfg: Cfg, options: Options) -> Model:
@@ -129,10 +129,10 @@ def check_bindings(models: Sequence[Model], options: Options) -> None:
     for name in options.bindings:
         if not any(name in model.slots for model in models):
             known = [slot for model in models for slot in model.slots]
-            listed = ", ".join(f"`{slot}`" for slot in known[:12]) + ", …" * (len(known) > 12)
+            slots = listed((f"`{slot}`" for slot in known), most=12)
             raise InvalidArgument(
                 f"there is no `{name}` to bind",
                 place=Place(models[0].name) if len(models) == 1 else None,
                 hint=did_you_mean(name, known)
-                or (f"there are {listed}" if known else "this kind of model has nothing to bind"),
+                or (f"there are {slots}" if known else "this kind of model has nothing to bind"),
             )

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import Literal, TypeAlias, get_args
 
 from grmkit import _core
-from grmkit.errors import InvalidArgument, Place, quote, warn
+from grmkit.errors import InvalidArgument, Place, listed, quote, warn
 from grmkit.fst import Fst, Semiring, SymbolTable, convert
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.machine import CACHE, LazyFst
@@ -20,7 +20,6 @@ BACKOFFS: tuple[Backoff, ...] = get_args(Backoff)
 
 _NO_LABEL = -1
 _ADDED_LOG10 = -100  # of the unknown word that a model is given if it has none
-_MOST_LISTED = 8
 
 
 def whole_machine(
@@ -138,12 +137,12 @@ def _report_missing(
     ]
     if not missing:
         return
-    listed = ", ".join(map(quote, missing[:_MOST_LISTED])) + ", …" * (len(missing) > _MOST_LISTED)
+    some = listed(map(quote, missing))
     hint = "their n-grams are left out"
     by_lower_case = {symbol.lower(): symbol for symbol, label in table.items() if label}
     if word := next((word for word in missing if word.lower() in by_lower_case), None):
         hint += f"; {quote(word)} differs only in case from {quote(by_lower_case[word.lower()])}"
-    message = f"the symbol table lacks {len(missing)} of the model's words: {listed}"
+    message = f"the symbol table lacks {len(missing)} of the model's words: {some}"
     warn(message, place=_place_of(table), hint=hint)
 
 

@@ -12,7 +12,7 @@ from grmkit.compilers.cfg.parser import Network
 from grmkit.compilers.cfg.rules import Nonterminal, Source, by_left_side
 from grmkit.compilers.cfg.summary import undefined
 from grmkit.compilers.garbage import making_many
-from grmkit.errors import InvalidArgument, Place, did_you_mean, warn
+from grmkit.errors import InvalidArgument, Place, did_you_mean, listed, warn
 
 _MOST_WARNINGS = 10
 
@@ -47,11 +47,11 @@ class Rulebook:
         if name in self.undefined:
             return Nonterminal(name, self.undefined[name])
         names = [*self.defined, *self.undefined]
-        listed = ", ".join(f"`{each}`" for each in names[:12]) + ", …" * (len(names) > 12)
+        some = listed((f"`{each}`" for each in names), most=12)
         raise InvalidArgument(
             f"the grammar has no rule for `{name}`",
             place=self.place,
-            hint=did_you_mean(name, names) or f"there are {listed}",
+            hint=did_you_mean(name, names) or f"there are {some}",
         )
 
     def warn_of_undefined(self, bound: Container[str]) -> None:

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from itertools import compress, islice
+from itertools import compress
 
 from grmkit.compilers.lexicon.contents import Contents
-from grmkit.errors import quote, warn
+from grmkit.errors import listed, quote, warn
 from grmkit.fst.unicode_forms import words_hint
-
-_MOST_LISTED = 8
 
 
 def warn_of_missing(missing: Mapping[str, int], total: int, lexicon: Contents) -> None:
     """`missing` has the number of arcs for each word, and the grammar has `total` words."""
-    shown = [
+    words = listed(
         f"{quote(word)} ({count} arcs)" if count > 1 else quote(word)
-        for word, count in islice(missing.items(), _MOST_LISTED)
-    ]
+        for word, count in missing.items()
+    )
     fault = "has no pronunciation" if len(missing) == 1 else "have no pronunciation"
     fault = "cannot be spelled" if lexicon.letters else fault
     hints = ["sentences with such a word are left out", _case_hint(missing, lexicon)]
@@ -26,13 +24,9 @@ def warn_of_missing(missing: Mapping[str, int], total: int, lexicon: Contents) -
     if lexicon.letters:
         hints.append(_letters_hint(missing, lexicon))
     warn(
-        f"{len(missing)} of the grammar's {total} words {fault}: {_listed(shown, len(missing))}",
+        f"{len(missing)} of the grammar's {total} words {fault}: {words}",
         hint="; ".join(filter(None, hints)),
     )
-
-
-def _listed(shown: list[str], count: int) -> str:
-    return ", ".join(shown) + ", …" * (count > len(shown))
 
 
 def _case_hint(missing: Mapping[str, int], lexicon: Contents) -> str | None:
@@ -57,4 +51,4 @@ def _case_hint(missing: Mapping[str, int], lexicon: Contents) -> str | None:
 def _letters_hint(missing: Mapping[str, int], lexicon: Contents) -> str | None:
     letters = Counter("".join(missing))
     lacking = [quote(letter) for letter, _ in letters.most_common() if letter not in lexicon]
-    return f"no token spells {_listed(lacking[:_MOST_LISTED], len(lacking))}" if lacking else None
+    return f"no token spells {listed(lacking)}" if lacking else None

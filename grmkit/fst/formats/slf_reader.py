@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from grmkit.errors import BudgetExceeded, FormatError, InvalidArgument, Place, quote
+from grmkit.errors import BudgetExceeded, FormatError, InvalidArgument, Place, listed, quote
 from grmkit.fst import SymbolTable
 from grmkit.fst.formats.fields import Column, Source, scattered
 from grmkit.fst.formats.slf_lines import Block, Field, blocks
@@ -174,8 +174,8 @@ class _Reader:
             return int(self._header.pop(name).integers("a node", count)[0])
         found = np.setdiff1d(near, far) if len(near) else np.arange(count)
         if len(found) != 1:
-            listed = ", ".join(map(str, found[:8])) + ", …" * (len(found) > 8)
-            message = f"nodes {listed} could each be the {name}" if listed else f"it has no {name}"
+            nodes = listed(map(str, found))
+            message = f"nodes {nodes} could each be the {name}" if nodes else f"it has no {name}"
             raise self._block.first.error(0, message, f"name one with `{name}=` in the header")
         return int(found[0])
 

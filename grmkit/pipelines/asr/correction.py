@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from grmkit import _core
-from grmkit.errors import BudgetExceeded, InvalidArgument, amending_warnings, quote, warn
+from grmkit.errors import BudgetExceeded, InvalidArgument, amending_warnings, listed, quote, warn
 from grmkit.fst import Fst
 from grmkit.lm import NgramModel
 from grmkit.pipelines.asr.graph import Graph
 
-_MOST_LISTED = 8
 _HIGHEST_LABEL = 50_000_000  # since a list has a place for each
 
 
@@ -38,8 +37,8 @@ def swapped_models(graph: Graph, large: NgramModel, old: NgramModel | None) -> _
 
 
 def warn_of_unknown(words: list[str], whose: str, advice: str = "") -> None:
-    listed = ", ".join(map(quote, words[:_MOST_LISTED])) + ", …" * (len(words) > _MOST_LISTED)
-    message = f"the model to rescore with lacks {len(words)} of the {whose} words: {listed}"
+    some = listed(map(quote, words))
+    message = f"the model to rescore with lacks {len(words)} of the {whose} words: {some}"
     warn(message, hint=f"they are scored as its unknown word{advice}")
 
 

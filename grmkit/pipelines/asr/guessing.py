@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from grmkit import files
 from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.compilers.lexicon.entries import unstressed
-from grmkit.errors import InvalidArgument, NoMatch, Place, quote, warn
+from grmkit.errors import InvalidArgument, NoMatch, Place, listed, quote, warn
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
 from grmkit.pipelines.asr.topologies import Topology
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 G2p: TypeAlias = "Translator | files.PathName"
 
-_MOST_LISTED = 4
 _NOT_WORDS = {DISAMBIGUATOR, *MARKERS, *UNKNOWN_WORDS}
 
 
@@ -48,11 +47,9 @@ def guesses(
     known = set(lexicon.phones) if len(lexicon) else topology.phones
     entries = list(_guessed(model, [x for x in words if x not in _NOT_WORDS], known))
     if entries:
-        shown = [f"{quote(x.word)} as {' '.join(x.phones)}" for x in entries[:_MOST_LISTED]]
+        guesses = (f"{quote(x.word)} as {' '.join(x.phones)}" for x in entries)
         count = "1 word is" if len(entries) == 1 else f"{len(entries):,} words are"
-        warn(
-            f"{count} pronounced by guess: {', '.join(shown)}" + ", …" * (len(entries) > len(shown))
-        )
+        warn(f"{count} pronounced by guess: {listed(guesses, most=4)}")
     return entries
 
 
