@@ -3,7 +3,7 @@
 import click
 
 from grmkit import cache
-from grmkit.cli.command import Group
+from grmkit.cli.command import COMMON_FLAGS, Group
 from grmkit.errors import FileError, Place
 
 
@@ -15,7 +15,7 @@ def command() -> None:
     """
 
 
-@command.command(examples=["grmkit cache info"])
+@command.command(without=COMMON_FLAGS, examples=["grmkit cache info"])
 def info() -> None:
     """Print where the cache is, and how full."""
     sizes = cache.sizes()
@@ -24,7 +24,7 @@ def info() -> None:
     print(f"size     {sum(sizes.values()) / 2**20:.1f} of at most {cache.MAX_BYTES >> 20} MiB")
 
 
-@command.command(examples=["grmkit cache clear"])
+@command.command(without=COMMON_FLAGS, examples=["grmkit cache clear"])
 def clear() -> None:
     """Remove every entry."""
     before = cache.sizes()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -28,11 +28,12 @@ _COMMON_OPTIONS = [
         metavar="NAME[=FILE]",
         multiple=True,
         shell_complete=lambda _, __, start: [each for each in _ENCODINGS if each.startswith(start)],
-        help="That of the text files which are not UTF-8; or that of FILE.",
+        help="Read text that is not UTF-8, or just FILE, in this encoding.",
     ),
     MEMORY_OPTION,
     option("--quiet", is_flag=True, help="Show no progress, but only warnings and errors."),
 ]
+COMMON_FLAGS = [each.opts[0] for each in _COMMON_OPTIONS]
 
 
 def limit_memory(ctx: click.Context, size: int | None) -> None:
@@ -55,15 +56,19 @@ class _WithExamples(click.Command):
 
 
 class Command(_WithExamples):
-    """A command that takes the common options. Its callback does not see them."""
+    """A command that takes the common options. Its callback does not see them.
 
-    def __init__(self, *args: Any, **kwargs: Any):
+    `without` has the flags of those shared options that would mean nothing to it.
+    """
+
+    def __init__(self, *args: Any, without: Collection[str] = (), **kwargs: Any):
         super().__init__(*args, **kwargs)
-        self.own = self.params
-        # `lm train` has a --memory of its own, since it can spill to disk where others must stop.
-        names = {each.name for each in self.own}
-        self.common = [each for each in _COMMON_OPTIONS if each.name not in names]
+        self.own, self._without = self.params, without
+        self.common = self.taken(_COMMON_OPTIONS)
         self.params = [*self.own, *self.common]
+
+    def taken(self, shared: Sequence[click.Option]) -> list[click.Option]:
+        return [each for each in shared if each.opts[0] not in self._without]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         options = {
@@ -109,9 +114,9 @@ class Command(_WithExamples):
     def invoke(self, ctx: click.Context) -> Any:
         given = {each.name: ctx.params.pop(str(each.name)) for each in self.common}
         limit_memory(ctx, given.get("memory"))
-        for encoding, file in _encodings(given["encoding"]):
+        for encoding, file in _encodings(given.get("encoding", ())):
             ctx.with_resource(files.file_encoding(encoding, file))
-        if given["quiet"]:
+        if given.get("quiet"):
             from grmkit import progress
 
             ctx.with_resource(progress.hidden())
@@ -127,7 +132,7 @@ class Command(_WithExamples):
 
     def format_shared_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         common = [*self.common, *filter(None, [self.get_help_option(ctx)])]
-        write_options("In every command", common, ctx, formatter)
+        write_options("General", common, ctx, formatter)
 
 
 def write_options(

@@ -3,10 +3,10 @@
 import click
 from click.shell_completion import get_completion_class
 
-from grmkit.cli.command import Command
+from grmkit.cli.command import COMMON_FLAGS, Command
 
 
-@click.command("completion", cls=Command, examples=["grmkit completion bash"])
+@click.command("completion", cls=Command, without=COMMON_FLAGS, examples=["grmkit completion bash"])
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 @click.pass_context
 def command(ctx: click.Context, shell: str) -> None:

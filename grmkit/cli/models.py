@@ -34,7 +34,11 @@ def _complete_rule(ctx: click.Context, _: click.Parameter, start: str) -> list[s
 
 _USUAL_OPTIONS = [
     option(
-        "-e", metavar="EXPR", type=TEXT, expose_value=False, help="An expression, in its place."
+        "-e",
+        metavar="EXPR",
+        type=TEXT,
+        expose_value=False,
+        help="An expression in a MODEL's place.",
     ),
     option(
         "--rule",
@@ -153,18 +157,20 @@ class ModelCommand(Command):
 
     def __init__(self, *args: Any, **kwargs: Any):
         super().__init__(*args, **kwargs)
-        self.params += _USUAL_OPTIONS + _RARER_OPTIONS
+        self._usual, self._rarer = self.taken(_USUAL_OPTIONS), self.taken(_RARER_OPTIONS)
+        self.params += self._usual + self._rarer
 
     def take(self, remaining: deque[str], options: dict[str, click.Option]) -> list[str]:
-        if remaining[0].startswith("-e") and (len(remaining) > 1 or remaining[0] != "-e"):
+        is_flag = "-e" in options and remaining[0].startswith("-e")
+        if is_flag and (len(remaining) > 1 or remaining[0] != "-e"):
             return [_EXPRESSION + (remaining.popleft().removeprefix("-e") or remaining.popleft())]
         return super().take(remaining, options)
 
     def format_shared_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """The rarer ones would bury a command's own, so only `compile` describes them."""
-        described = _USUAL_OPTIONS + _RARER_OPTIONS * (self.name == "compile")
+        described = self._usual + self._rarer * (self.name == "compile")
         write_options("Reading a MODEL", described, ctx, formatter)
-        if names := ", ".join(each.opts[0] for each in _RARER_OPTIONS if each not in described):
+        if names := ", ".join(each.opts[0] for each in self._rarer if each not in described):
             import textwrap
 
             text = f"Also {names}: see `grmkit compile --help`."
@@ -182,14 +188,14 @@ class ModelCommand(Command):
             depth=take("depth"),
             indir=take("indir"),
             token_type=take("token_type"),
-            semiring=take("semiring"),
+            semiring=take("semiring", None),
             input_symbols=tables[0],
             output_symbols=tables[1],
             acceptor=take("acceptor"),
             mmap=take("mmap"),
             cache=not take("no_cache"),
         )
-        ctx.params["reader"] = Reader(take("rule"), options, take("bind")).bound()
+        ctx.params["reader"] = Reader(take("rule", ()), options, take("bind")).bound()
 
 
 def is_expression(argument: str) -> bool:

@@ -86,7 +86,7 @@ output_option = click.option(
     "-o", "--output", metavar="OUT", default="-", help="Write here, and not to standard output."
 )
 probabilities_option = click.option(
-    "--probabilities", is_flag=True, help="In the lexicon, one follows each word."
+    "--probabilities", is_flag=True, help="The lexicon has a probability after each word."
 )
 strip_stress_option = click.option(
     "--strip-stress", is_flag=True, help="Take the lexicon's AH0, AH1 and AH2 for AH."

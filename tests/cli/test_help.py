@@ -94,8 +94,24 @@ def options_of(command):
 
 
 @pytest.mark.parametrize("name", LEAVES)
-def test_every_command_takes_the_common_options(name):
-    assert {"--encoding", "--memory", "--quiet"} <= options_of(LEAVES[name]).keys()
+def test_a_command_takes_the_common_options_that_mean_something_to_it(name):
+    expected = {"--encoding", "--memory", "--quiet"}
+    taken = expected & options_of(LEAVES[name]).keys()
+    if name.startswith(("cache", "completion")):
+        expected = set()
+    elif name.startswith(("mt translate", "asr lattice")) and name != "asr lattice rescore":
+        expected.remove("--quiet")  # they show no progress
+    assert taken == expected
+
+
+@pytest.mark.parametrize("flag", ["-e", "--rule"])
+def test_eval_neither_lists_nor_takes_what_its_strings_say(grmkit, flag):
+    assert f"  {flag} " not in grmkit("fst", "eval", "--help").stdout
+    assert "No such option" in grmkit("fst", "eval", flag, "x", 'text("a")').stderr
+
+
+def test_asr_graph_takes_no_bare_argument(grmkit):
+    assert "--grammar MODEL or -e" in grmkit("asr", "graph", "weather.arpa", "-o", "graph").stderr
 
 
 def test_a_flag_is_a_switch_in_all_commands_or_in_none():

@@ -26,7 +26,7 @@ def calls():
         *[(lexicon.extended, WORDS), (lexicon.restricted, ["a"]), (lexicon.spaced,)],
         *[(lexicon.pronunciations, "a"), (lexicon.to_fst,), (lexicon.compose, grammar)],
         *[(gk.asr.Graph, graph.fst), (graph.build, grammar, lexicon), (slotted.bind, "X", ["a"])],
-        *[(graph.save_lang, "lang"), (gk.asr.save_lang, "lang", grammar, lexicon)],
+        (graph.save_lang, "lang"),
         *[(gk.asr.Decoder, graph), (decoder.decode, scores), (decoder.nbest, scores, 2)],
         *[(gk.mt.train, ["a"], ["b"]), (gk.mt.train_g2p, WORDS), (gk.mt.score, ["a"], ["a"])],
         *[(gk.mt.Translator, translator.fst), (translator.translate, "a")],

@@ -32,6 +32,7 @@ from grmkit.pipelines.asr.decoder import Decoder
 from grmkit.pipelines.asr.graph import Graph
 from grmkit.pipelines.asr.score_files import Utterance, load_scores
 from grmkit.pipelines.asr.transcript import Transcript, Word
+from grmkit.pipelines.asr.utterances import decoded
 from grmkit.workers import Workers
 
 if TYPE_CHECKING:
@@ -133,7 +134,8 @@ def command(
                 yield answer.lattice
 
     found = shown()
-    if (first := next(found, None)) is not None and lattices:
+    first = next(found, None)  # without --lattices, this goes through all utterances
+    if first is not None and lattices:
         from grmkit.pipelines.asr.lattices import save_decoded
 
         # Kaldi reads numbers, but words.txt has none for the words that are bound.
@@ -158,23 +160,15 @@ class _Answerer(NamedTuple):
     lattices: bool
 
     def answer(self, utterance: Utterance) -> _Answer:
-        name, scores, source = utterance
-        stream = self.decoder.stream(nbest=self.nbest > 1, lattice=self.lattices, source=source)
-        stream.feed(scores)
-        try:
-            if self.nbest > 1:
-                results = stream.nbest(self.nbest, partial=self.partial)
-            else:
-                results = [stream.best(partial=self.partial)]
-        except NoMatch as error:
-            return _Answer(self._line(name, [], error), failure=error)
-        lattice = stream.lattice(partial=self.partial).replace(name=name) if self.lattices else None
-        warning = f"{source}: no path reaches the end, so the transcript is partial"
-        return _Answer(self._line(name, results), lattice, None if results[0].complete else warning)
+        results, lattice, failure = decoded(
+            self.decoder, utterance, self.nbest, lattice=self.lattices, partial=self.partial
+        )
+        warning = None
+        if results and not results[0].complete:
+            warning = f"{utterance.source}: no path reaches the end, so the transcript is partial"
+        return _Answer(self._line(utterance.name, results, failure), lattice, warning, failure)
 
-    def _line(
-        self, name: str, results: Sequence[Transcript], failure: NoMatch | None = None
-    ) -> str:
+    def _line(self, name: str, results: Sequence[Transcript], failure: NoMatch | None) -> str:
         if not self.as_json:
             return f"{key_of(name)} " * self.names + "\t".join(result.text for result in results)
         fields = {"input": name, "results": list(map(_json_result, results))}

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from grmkit.cli.console import show_progress
-from grmkit.cli.models import ModelCommand, Reader
+from grmkit.cli.models import ModelCommand, Reader, is_expression
 from grmkit.cli.options import (
     TEXT,
     check_one_pipe,
@@ -44,7 +44,9 @@ from grmkit.pipelines.known_forms import with_forms_of
 @click.argument("expressions", nargs=-1, metavar="")
 @click.option("--grammar", metavar="MODEL", help="What may be said.")
 @click.option("--words", metavar="FILE", help="The symbol table of a grammar that has none.")
-@click.option("--lexicon", metavar="FILE", help="How to say it. Without one, --tokens spell it.")
+@click.option(
+    "--lexicon", metavar="FILE", help="Each word's phones. Without one, --tokens spell words."
+)
 @click.option("-o", "--output", metavar="DIR", required=True, help="Write the graph's folder here.")
 @click.option(
     "--topology",
@@ -63,7 +65,7 @@ from grmkit.pipelines.known_forms import with_forms_of
     type=int,
     default=1,
     metavar="N",
-    help="A token names N phones.",
+    help="A token names N phones in a row: 3 for K-AE+T.",
 )
 @click.option(
     "--centre",
@@ -74,19 +76,25 @@ from grmkit.pipelines.known_forms import with_forms_of
     help="Which of them is spoken, from 0.",
 )
 @click.option(
-    "--independent", metavar="PHONE", type=TEXT, multiple=True, help="This one takes no context."
+    "--independent",
+    metavar="PHONE",
+    type=TEXT,
+    multiple=True,
+    help="PHONE has one token in all contexts.",
 )
 @click.option("--phonology", metavar="FILE[:RULE]", help="Rules that rewrite the lexicon's phones.")
 @probabilities_option
 @strip_stress_option
 @click.option(
-    "--silence", metavar="PHONE", type=TEXT, help="Allow this before and after each word."
+    "--silence", metavar="PHONE", type=TEXT, help="Allow PHONE before and after each word."
 )
-@click.option("--silence-probability", type=float, metavar="P", help="How likely it is: 0.5.")
-@click.option("--separator", metavar="TOKEN", type=TEXT, help="This has to come between words.")
+@click.option(
+    "--silence-probability", type=float, metavar="P", help="That of silence: 0.5 by default."
+)
+@click.option("--separator", metavar="TOKEN", type=TEXT, help="Require TOKEN between words.")
 @g2p_option
 @click.option(
-    "--slot", "slots", metavar="NAME", type=TEXT, multiple=True, help="Leave NAME to be bound."
+    "--slot", "slots", metavar="NAME", type=TEXT, multiple=True, help="Leave NAME open for --bind."
 )
 @click.option("--lazy", is_flag=True, help="Compose the lexicon and the grammar during search.")
 @click.option("--lang", metavar="DIR", help="Also write a Kaldi lang folder, with the graph in it.")
@@ -112,7 +120,7 @@ def command(
     expression.
     """
     sources = [*expressions, *filter(None, [grammar])]
-    if len(sources) != 1:
+    if len(sources) != 1 or not all(map(is_expression, expressions)):
         raise click.UsageError("Give one grammar, with --grammar MODEL or -e EXPR.")
     if lang is None and (phones or oov):
         raise click.UsageError("--phones and --oov are for the folder of --lang.")

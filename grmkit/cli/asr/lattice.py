@@ -101,7 +101,7 @@ def command() -> None:
     """
 
 
-@command.command(examples=["grmkit asr lattice convert lat.ark -o all.slf"])
+@command.command(without=["--quiet"], examples=["grmkit asr lattice convert lat.ark -o all.slf"])
 @_reading
 @_writing
 def convert(lattices: _Input, output: str, format: str | None) -> None:
@@ -110,7 +110,8 @@ def convert(lattices: _Input, output: str, format: str | None) -> None:
 
 
 @command.command(
-    examples=["grmkit asr lattice prune lat.ark --acoustic-scale 0.1 --beam 6 -o pruned.ark"]
+    without=["--quiet"],
+    examples=["grmkit asr lattice prune lat.ark --acoustic-scale 0.1 --beam 6 -o pruned.ark"],
 )
 @_reading
 @_writing
@@ -129,7 +130,9 @@ def prune(lattices: _Input, beam: float, output: str, format: str | None) -> Non
 
 
 @command.command(
-    cls=ModelCommand, examples=["grmkit asr lattice rescore model.arpa utt.slf -o new.slf"]
+    cls=ModelCommand,
+    without=["--semiring"],
+    examples=["grmkit asr lattice rescore model.arpa utt.slf -o new.slf"],
 )
 @click.argument("model")
 @_reading
@@ -152,7 +155,10 @@ def rescore(
     save_lattices(rescorer(lattices), output, format=format, words=lattices.words)
 
 
-@command.command(examples=["grmkit asr lattice nbest utt.slf --nbest 10 --lm-scale 12 --json"])
+@command.command(
+    without=["--quiet"],
+    examples=["grmkit asr lattice nbest utt.slf --nbest 10 --lm-scale 12 --json"],
+)
 @_reading
 @nbest_option("Give N sentences.")
 @_json_option
@@ -171,7 +177,9 @@ def nbest(lattices: _Input, nbest: int, as_json: bool) -> None:
     sys.exit(status)
 
 
-@command.command(examples=["grmkit asr lattice posteriors utt.slf --cost-scale 0.08"])
+@command.command(
+    without=["--quiet"], examples=["grmkit asr lattice posteriors utt.slf --cost-scale 0.08"]
+)
 @_reading
 @click.option(
     "--cost-scale", "scale", default=1.0, metavar="X", help="Multiply all costs by X first."
@@ -190,7 +198,9 @@ def posteriors(lattices: _Input, scale: float, as_json: bool) -> None:
                 print(lattice.name, link, *times, word, f"{probabilities[link]:.6g}", sep="\t")
 
 
-@command.command(examples=["grmkit asr lattice oracle lat.ark --reference reference.txt"])
+@command.command(
+    without=["--quiet"], examples=["grmkit asr lattice oracle lat.ark --reference reference.txt"]
+)
 @_reading
 @click.option(
     "--reference",

@@ -18,12 +18,11 @@ from grmkit.cli.models import (
     ModelCommand,
     Reader,
     is_expression,
-    refuse_expressions,
     write,
     writing_options,
 )
 from grmkit.cli.options import output_option
-from grmkit.errors import InvalidArgument, NoMatch
+from grmkit.errors import NoMatch
 from grmkit.fst import Fst
 
 
@@ -71,6 +70,7 @@ def _command(name: str, operation: Operation) -> click.Command:
 @click.command(
     "eval",
     cls=ModelCommand,
+    without=["-e", "--rule"],
     examples=[
         """grmkit fst eval 'minimize(determinize("L.fst" @ "G.fst"))' -o LG.fst""",
         """grmkit fst eval 'shortestpath(text("12") @ "en/cardinal.grm:cardinal", 3)'""",
@@ -81,13 +81,11 @@ def _command(name: str, operation: Operation) -> click.Command:
 def _eval(expression: str, reader: Reader, output: str, format: str | None) -> None:
     """Run several algorithms in one process, lazily where that saves work.
 
-    EXPR has the functions and operators of grmkit.fst in Python, and names models by strings.
+    EXPR has the functions and operators of grmkit.fst in Python, and names a model as "FILE"
+    or "FILE:RULE".
     """
     from grmkit.pipelines.evaluation import evaluate
 
-    refuse_expressions([expression])
-    if reader.rules:
-        raise InvalidArgument("`eval` takes no --rule", hint='write "FILE:RULE"')
     result, operand = evaluate(expression, reader.named)
     _deliver(result, operand, output, format)
 

@@ -8,8 +8,8 @@ import click
 
 from grmkit.cli.command import Command
 from grmkit.cli.console import tell
-from grmkit.cli.lm.options import characters_option, numbers
-from grmkit.cli.options import check_one_pipe, output_option
+from grmkit.cli.lm.options import characters_option, numbers, output_option
+from grmkit.cli.options import check_one_pipe
 from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
 from grmkit.lm import NgramModel

@@ -9,6 +9,15 @@ characters_option = click.option(
 )
 
 
+output_option = click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    default="-",
+    help="Write here (.arpa, .gklm, .fst …), and not ARPA text to standard output.",
+)
+
+
 def numbers(text: str) -> list[float]:
     try:
         return [float(number) for number in text.split(",")]

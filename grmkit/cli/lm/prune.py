@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from grmkit.cli.command import Command
-from grmkit.cli.options import output_option
+from grmkit.cli.lm.options import output_option
 from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
 
@@ -17,6 +17,7 @@ from grmkit.compilers.ngram import load_model
 @output_option
 @click.option(
     "--threshold",
+    metavar="X",
     type=float,
     help="Drop an n-gram whose loss raises perplexity by less than this share, such as 1e-7.",
 )

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from grmkit import files
-from grmkit.cli.lm.options import characters_option, numbers
+from grmkit.cli.lm.options import characters_option, numbers, output_option
 from grmkit.cli.models import ModelCommand, Reader, is_expression
-from grmkit.cli.options import check_one_pipe, output_option, parse_size, read_as_option
+from grmkit.cli.options import check_one_pipe, parse_size, read_as_option
 from grmkit.cli.workers import worker_options
 from grmkit.compilers.loading import SOURCE_ENDINGS
 from grmkit.fst import Fst
@@ -28,6 +28,7 @@ _MODEL_ENDINGS = {*SOURCE_ENDINGS, *ENDINGS, *MACHINE_ENDINGS}
 @click.command(
     "train",
     cls=ModelCommand,
+    without=["--memory"],  # its own spills to disk, where that of others stops them
     examples=[
         "grmkit lm train corpus.en --order 3 -o model.arpa",
         "grmkit lm train commands.pcfg -o commands.arpa",
@@ -39,7 +40,7 @@ _MODEL_ENDINGS = {*SOURCE_ENDINGS, *ENDINGS, *MACHINE_ENDINGS}
 @click.option(
     "--smoothing",
     type=click.Choice(SMOOTHINGS),
-    help="The default is the first, or with a MODEL the second.",
+    help="The default is kneser-ney, or with a MODEL witten-bell.",
 )
 @click.option(
     "--cutoffs",
@@ -48,7 +49,7 @@ _MODEL_ENDINGS = {*SOURCE_ENDINGS, *ENDINGS, *MACHINE_ENDINGS}
     default="0",
     help="Leave out 1-grams seen at most A times, 2-grams seen at most B times, and so on.",
 )
-@click.option("--vocabulary", metavar="FILE", help="The model's words, one first on each line.")
+@click.option("--vocabulary", metavar="FILE", help="Use just the first word of each of its lines.")
 @characters_option
 @click.option(
     "--sentences",

@@ -40,6 +40,7 @@ class _Answer(NamedTuple):
 @click.command(
     "translate",
     cls=Command,
+    without=["--quiet"],
     examples=[
         "echo quiero una habitación | grmkit mt translate es-en",
         "grmkit mt translate es-en corpus.es --reference corpus.en",

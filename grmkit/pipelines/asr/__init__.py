@@ -3,7 +3,6 @@
 from grmkit.compilers.lexicon import Composition, Lexicon, Pronunciation
 from grmkit.pipelines.asr.decoder import Decoder
 from grmkit.pipelines.asr.graph import Graph
-from grmkit.pipelines.asr.lang import save_lang
 from grmkit.pipelines.asr.layers import Stage
 from grmkit.pipelines.asr.score_files import Utterance, load_scores
 from grmkit.pipelines.asr.stream import Stream
@@ -21,5 +20,4 @@ __all__ = [
     "Utterance",
     "Word",
     "load_scores",
-    "save_lang",
 ]

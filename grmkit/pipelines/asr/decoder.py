@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from grmkit import _core
-from grmkit.errors import InvalidArgument
+from grmkit.errors import InvalidArgument, Place
 from grmkit.fst import Fst
 from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.pipelines.asr.graph import Graph
@@ -114,13 +114,14 @@ class Decoder:
         """Every sentence within the lattice beam, each on one path. See `Stream.lattice`."""
         return self.stream(lattice=True).feed(scores).lattice(partial=partial)
 
-    def stream(self, *, nbest: bool = False, lattice: bool = False, source: str = "") -> Stream:
+    def stream(self, *, nbest: bool = False, lattice: bool = False) -> Stream:
         """Begin an utterance whose scores come in chunks.
 
-        Args:
-            nbest, lattice: keep what the stream's methods of these names need.
-            source: what messages call the scores, such as the name of their file.
+        With `nbest` or `lattice`, it keeps what the stream's method of that name needs.
         """
+        return self._stream(None, nbest=nbest, lattice=lattice)
+
+    def _stream(self, place: Place | None, *, nbest: bool = False, lattice: bool = False) -> Stream:
         given = self._lattice_beam
         wanted = {"nbest": self._beam} if nbest else {}
         wanted |= {"lattice": _LATTICE_BEAM} if lattice else {}
@@ -129,7 +130,7 @@ class Decoder:
             search = self._idle.pop()
         except IndexError:
             search = self._new_search()
-        return Stream(search, self._idle.append, self._reporter, beams, source)
+        return Stream(search, self._idle.append, self._reporter, beams, place)
 
     def _new_search(self) -> _core.BeamSearch:
         scales = self._reporter.lm_scale, self._reporter.word_penalty

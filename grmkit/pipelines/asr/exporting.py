@@ -10,7 +10,7 @@ from grmkit.errors import amending_warnings
 from grmkit.fst import Fst, SymbolTable, formats
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.operands import retyped
-from grmkit.pipelines.asr.lang import OPTIONAL_FILES, save_lang
+from grmkit.pipelines.asr.lang import OPTIONAL_FILES, write_lang
 from grmkit.pipelines.asr.recipe import Recipe
 
 _NAMES = {"none": "LG.fst", "ctc": "TLG.fst", "hmm": "HCLG.fst"}
@@ -26,7 +26,7 @@ def write(
     lexicon = recipe.dictionary or recipe.lexicon
     with writing(folder) as fresh:
         with amending_warnings(lambda _: None):  # missing words were reported when it was built
-            save_lang(fresh, recipe.grammar(), lexicon, phones=phones, oov=oov)
+            write_lang(fresh, recipe.grammar(), lexicon, phones=phones, oov=oov)
         formats.write_symbols(recipe.topology.labels, fresh / "tokens.txt")
         renumbered = retyped(graph, graph.input_type, formats.read_symbols(fresh / "words.txt"))
         Fst(renumbered._core, Alphabet()).save(fresh / _NAMES[recipe.topology.name])

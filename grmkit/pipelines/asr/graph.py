@@ -131,11 +131,13 @@ class Graph:
     ) -> None:
         """Write a Kaldi `lang` folder of this graph's lexicon and grammar.
 
+        Its L_disambig.fst ∘ G.fst can always be determinized, so mkgraph.sh can go on from there.
         It also gets the graph, as TLG.fst, HCLG.fst or LG.fst, and its inputs' table, tokens.txt.
         A graph that was loaded knows the pronunciations of its own words only.
 
         Args:
-            phones: the phones.txt of a Kaldi model, whose numbers L has to have.
+            phones: the phones.txt of a Kaldi model, whose numbers L has to have. If it marks places
+                in a word, as in `AH_B`, the lexicon's phones get those marks.
             oov: the word that stands for unknown ones, if not `<unk>` or `<UNK>`.
         """
         if self._recipe is None or self._recipe.spelt is not None:

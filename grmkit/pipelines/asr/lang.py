@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from grmkit import _core, files
-from grmkit.arguments import check_path, check_string
+from grmkit.arguments import check_string
 from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.compilers.lexicon.choices import with_choice_symbols
 from grmkit.compilers.lexicon.contents import Contents
@@ -33,7 +33,7 @@ OPTIONAL_FILES = [
 ]
 
 
-def save_lang(
+def write_lang(
     path: files.PathName,
     grammar: Grammar,
     lexicon: LexiconSource,
@@ -41,17 +41,10 @@ def save_lang(
     phones: SymbolTable | None = None,
     oov: str | None = None,
 ) -> dict[str, int]:
-    """Write the folder, whole or not at all. Return the grammar's words that cannot be said.
+    """See `Graph.save_lang`. Return the grammar's words that cannot be said.
 
-    Those are left out of G.fst, with a warning. L_disambig.fst ∘ G.fst can always be determinized.
-
-    Args:
-        phones: the phones.txt of the acoustic model, whose numbers the graph has to have. If it
-            marks places in a word, as in `AH_B`, the lexicon's phones get those marks.
-        oov: the word that stands for unknown ones. By default it is `<unk>` or `<UNK>`, if the
-            lexicon has it.
+    Those are left out of G.fst, with a warning.
     """
-    check_path(path, "path")
     whole = as_lexicon(lexicon)
     matched = Matched(contents_of(whole), grammar, lazy=False, exact=False, marks=())
     oov = _checked_oov(oov, contents_of(whole))

@@ -39,10 +39,10 @@ class Stream:
         release: Callable[[_core.BeamSearch], None],
         reporter: Reporter,
         beams: Mapping[str, float],
-        source: str,
+        place: Place | None,
     ):
         self._search, self._reporter, self._beams = search, reporter, beams
-        self._place = Place(source) if source else None
+        self._place = place
         self._columns = None if reporter.graph.tokens is None else len(reporter.graph.tokens)
         self._frames = self._frames_read = self._width = 0
         self._impossible = False  # whether the frame that no path could read is all −inf

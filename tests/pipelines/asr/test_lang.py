@@ -5,7 +5,7 @@ from grmkit.compilers.lexicon import Lexicon
 from grmkit.errors import GrmkitWarning, InvalidArgument
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.formats import read_symbols
-from grmkit.pipelines.asr.lang import save_lang
+from grmkit.pipelines.asr.lang import write_lang
 from tests.compilers.lexicon.oracle import SPACINGS, random_grammar, random_lexicon, relation, said
 from tests.oracle import assert_same
 
@@ -58,7 +58,7 @@ def test_kaldi_builds_the_right_graph_from_any_grammar(kaldifst, tmp_path, kind,
         (lexicon, entries), grammar = random_lexicon(seed, spacing), random_grammar(seed, kind)
         if lexicon.compose(grammar).fst.is_empty:
             continue
-        save_lang(tmp_path, grammar, lexicon)
+        write_lang(tmp_path, grammar, lexicon)
         graph = as_ours(kaldis_graph(kaldifst, tmp_path), tmp_path)
         assert_same(relation(graph), said(relation(grammar), entries, spacing))
         marks = [label for name, label in graph.input_type.items() if name.startswith("#")]
@@ -71,7 +71,7 @@ def test_kaldi_goes_on_to_context_dependency_with_a_language_model(kaldifst, tmp
     with pytest.warns(GrmkitWarning):  # of so little text, and of the moon
         model = gk.NgramModel.train(["a sun", "a son a sun", "a moon"], order=2)
     with pytest.warns(GrmkitWarning, match='"moon"'):
-        assert [*save_lang(tmp_path, model, LEXICON)] == ["moon"]
+        assert [*write_lang(tmp_path, model, LEXICON)] == ["moon"]
     graph = kaldis_graph(kaldifst, tmp_path)
     with pytest.warns(GrmkitWarning, match='"moon"'):
         ours = LEXICON.compose(model).fst
@@ -84,7 +84,7 @@ def test_kaldi_goes_on_to_context_dependency_with_a_language_model(kaldifst, tmp
 
 
 def test_the_lists(tmp_path):
-    assert save_lang(tmp_path / "lang", phrases("a sun"), LEXICON) == {}
+    assert write_lang(tmp_path / "lang", phrases("a sun"), LEXICON) == {}
     found = contents(tmp_path / "lang")
     expected = {
         "words.txt": "<eps> 0\n<unk> 1\na 2\nson 3\nsun 4\n#0 5\n<s> 6\n</s> 7\n",
@@ -110,7 +110,7 @@ def test_a_models_phones_keep_their_numbers_and_their_places_in_words(tmp_path):
         p + place for p in ["SIL", "SPN", "AH", "N", "S"] for place in ["_B", "_E", "_I", "_S"]
     ]
     table = gk.SymbolTable(["SIL", *marked, "#0", "#1"])
-    save_lang(tmp_path, phrases("a sun"), LEXICON, phones=table)
+    write_lang(tmp_path, phrases("a sun"), LEXICON, phones=table)
     assert read_symbols(tmp_path / "phones.txt") == table.extended(["#2", "#3"])
     found = contents(tmp_path)
     assert "a a AH_S\nson son S_B AH_I N_E\n" in found["phones/align_lexicon.txt"]
@@ -119,8 +119,8 @@ def test_a_models_phones_keep_their_numbers_and_their_places_in_words(tmp_path):
 
 
 def test_a_spelled_lexicon_with_a_space_replaces_an_earlier_folder(tmp_path):
-    save_lang(tmp_path, phrases("a sun"), LEXICON)
-    save_lang(tmp_path, phrases("ab a"), Lexicon.spelled(" ab"))
+    write_lang(tmp_path, phrases("a sun"), LEXICON)
+    write_lang(tmp_path, phrases("ab a"), Lexicon.spelled(" ab"))
     found = contents(tmp_path)
     assert found["phones.txt"].startswith("<eps> 0\n<space> 1\na 2\nb 3\n#0 4\n")
     assert not {"oov.txt", "phones/optional_silence.int"} & set(found)
@@ -139,5 +139,5 @@ def test_a_spelled_lexicon_with_a_space_replaces_an_earlier_folder(tmp_path):
 )
 def test_a_fault_leaves_nothing_behind(tmp_path, grammar, options, message):
     with pytest.raises(InvalidArgument, match=message):
-        save_lang(tmp_path / "lang", grammar, LEXICON, **options)
+        write_lang(tmp_path / "lang", grammar, LEXICON, **options)
     assert list(tmp_path.iterdir()) == []

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import grmkit as gk
-from grmkit.errors import GrmkitWarning
+from grmkit.errors import GrmkitWarning, Place
 from grmkit.pipelines.asr import Decoder, Graph, load_scores
 from tests.pipelines.asr.decoding.oracle import graph_of
 
@@ -93,7 +93,7 @@ def test_other_shapes_and_types_are_refused(scores, message, decoder):
 def test_a_bad_score_is_placed_and_loses_nothing(kind, value, shown, decoder):
     wrong = SCORES.astype(kind)
     wrong[2, 1] = wrong[3, 0] = value
-    stream = decoder.stream(source="u.npy").feed(SCORES)
+    stream = decoder._stream(Place("u.npy")).feed(SCORES)
     with pytest.raises(gk.InvalidArgument, match=rf"^u\.npy: frame 6 has {shown} in column 1"):
         stream.feed(wrong)
     assert stream.feed(SCORES).best().text == f"{TEXT} {TEXT}"
@@ -112,7 +112,7 @@ def test_a_graph_without_tokens_needs_the_columns_that_it_reads(graph):
 @pytest.mark.parametrize(("scores", "kind"), [(PROBABILITIES, "probabilities"), (-SCORES, "costs")])
 def test_numbers_of_another_kind_get_one_warning(scores, kind, decoder):
     with pytest.warns(GrmkitWarning, match=f"u.npy: the scores look like {kind}") as caught:
-        decoder.stream(source="u.npy").feed(scores[:0]).feed(scores).feed(scores)
+        decoder._stream(Place("u.npy")).feed(scores[:0]).feed(scores).feed(scores)
     assert len(caught) == 1
 
 
