@@ -16,7 +16,6 @@ from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
 from grmkit.cli.options import normalize_option
 from grmkit.compilers.grm import compile_grammar
 from grmkit.compilers.grm.testing import Test, read_cases
-from grmkit.compilers.loading import located
 from grmkit.errors import Error, InvalidArgument, NoMatch, Place, warn
 from grmkit.fst.unicode_forms import Wanted
 
@@ -81,7 +80,7 @@ def _files(arguments: Sequence[str]) -> Iterator[str]:
 
 
 def _lines(path: str, reader: Reader, needs_tests: bool) -> Sequence[Test]:
-    path, options = os.fspath(located(path)), reader.options
+    path, options = os.fspath(files.or_shipped(path)), reader.options
     name = files.display_name(path)
     if files.ending(path) not in (".grm", ""):
         hint = "`--cases FILE` tests any model"

@@ -81,7 +81,7 @@ def load_model(
         if formats.is_binary(head):
             machines = list(formats.read_binary(stream.read(), name).values())
         elif files.ending(path) == ".att":
-            machines = [formats.read_att(stream.read(), name)]
+            machines = [formats.read_att(files.read_source(stream, name), name)]
         elif files.ending(path) == ".xml":
             from grmkit.fst.formats.xml_reader import read_xml
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import stat
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
@@ -42,11 +43,13 @@ def shipped_folder() -> Path:
     return installed if installed.is_dir() else package.parent / "grammars"
 
 
-def or_shipped(path: PathName) -> PathName:
-    """`path`, or if there is no such file, the shipped one of that name."""
+def or_shipped(path: PathName, exists: Callable[[Path], bool] = os.path.exists) -> PathName:
+    """`path`, or if there is no such file, the shipped one of that name.
+
+    `exists` is asked about each one that is looked for, so it may be the `add` of a `Watched`.
+    """
     shipped = shipped_folder() / path
-    # Unlike those of `Path`, these never raise.
-    return shipped if not os.path.exists(path) and os.path.isfile(shipped) else path  # noqa: PTH110, PTH113
+    return shipped if not exists(Path(path)) and exists(shipped) and shipped.is_file() else path
 
 
 def checked(path: PathName, verb: str) -> Path:

@@ -21,6 +21,14 @@ MISTAKES = {
     "a machine or several phrases": lambda: CFG.bind("S", None),
     "`depth` must be an integer": lambda: CFG.compile(depth="2"),
     "`n` must be an integer": lambda: list(CFG.sample("S")),
+    "`path` must be a path, not bytes": lambda: gk.load(b"chars.grm"),
+    "`rule` must be a str, not list": lambda: gk.load("chars.grm", rule=["any"]),
+    "`indir` must be a path, not None": lambda: gk.load("chars.grm", indir=None),
+    "`bindings` must be a mapping": lambda: gk.load("home.jsgf", bindings=["song"]),
+    "`bindings` must hold strings": lambda: gk.load("home.jsgf", bindings={3: CHANGE}),
+    "several phrases, not str": lambda: gk.load("weather.arpa", bindings={"rain": "snow"}),
+    "Grammar.from_text": lambda: gk.Grammar('export a = "a";'),
+    r"the marker \[1\] is not": lambda: gk.rewrite(CHANGE, markers=[[1]]),
 }
 
 
@@ -28,6 +36,11 @@ MISTAKES = {
 def test_an_argument_of_the_wrong_type_is_named(message):
     with pytest.raises(gk.InvalidArgument, match=message):
         MISTAKES[message]()
+
+
+def test_a_grammar_with_no_active_rule_cannot_be_saved(tmp_path):
+    with pytest.raises(gk.InvalidArgument, match="no rule is active"):
+        CFG.deactivate("S").save(tmp_path / "g.cfg")
 
 
 def test_two_texts_are_not_a_change():

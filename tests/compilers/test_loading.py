@@ -150,3 +150,9 @@ def test_a_rule_that_is_not_exported_gets_that_hint(tmp_path):
     (tmp_path / "g.grm").write_text('a = "x";')
     with pytest.raises(gk.InvalidArgument, match="put `export` before"):
         gk.load(tmp_path / "g.grm", rule="a")
+
+
+def test_a_shipped_folder_is_not_taken_for_a_missing_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(gk.FileError, match=r"^en: .*No such file"):
+        gk.load("en")

@@ -8,7 +8,6 @@ from grmkit import files
 from grmkit.cli.command import Command
 from grmkit.cli.models import write
 from grmkit.cli.options import check_one_pipe
-from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
 from grmkit.fst import formats
 from grmkit.lm import NgramModel
@@ -54,7 +53,8 @@ def command(
     if backoff and format in WRITERS:
         raise click.UsageError("--backoff is for a machine: end OUT's name in .fst.")
     table = None if words is None else formats.read_symbols(words)
-    model, was_machine = load_model(located(source), words=table, strict=strict, clamp=clamp)
+    path = files.or_shipped(source)
+    model, was_machine = load_model(path, words=table, strict=strict, clamp=clamp)
     if was_machine and not (format or backoff or files.ending(output) in MACHINE_ENDINGS):
         format = "arpa"
     if format not in WRITERS:

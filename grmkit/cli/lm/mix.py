@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import click
 
+from grmkit import files
 from grmkit.cli.command import Command
 from grmkit.cli.console import tell
 from grmkit.cli.lm.options import characters_option, numbers, output_option
 from grmkit.cli.options import check_one_pipe
-from grmkit.compilers.loading import located
 from grmkit.compilers.ngram import load_model
 from grmkit.lm import NgramModel
 from grmkit.lm.training import tuned_weights
@@ -44,7 +44,7 @@ def command(
     if characters and tune is None:
         raise click.UsageError("--characters is for the text of --tune, and there is none.")
     check_one_pipe(*paths, tune)
-    models = [load_model(located(path))[0] for path in paths]
+    models = [load_model(files.or_shipped(path))[0] for path in paths]
     if tune is not None:
         weights = tuned_weights(models, tune, characters=characters)
         tell(f"weights: {','.join(f'{weight:.4g}' for weight in weights)}")

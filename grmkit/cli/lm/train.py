@@ -12,7 +12,7 @@ from grmkit.cli.lm.options import characters_option, numbers, output_option
 from grmkit.cli.models import ModelCommand, Reader, is_expression
 from grmkit.cli.options import check_one_pipe, parse_size, read_as_option
 from grmkit.cli.workers import worker_options
-from grmkit.compilers.loading import SOURCE_ENDINGS
+from grmkit.compilers.readers import SOURCE_ENDINGS
 from grmkit.fst import Fst
 from grmkit.lm import NgramModel
 from grmkit.lm.model import SENTENCES

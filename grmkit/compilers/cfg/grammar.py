@@ -16,7 +16,7 @@ from grmkit.compilers.cfg.parser import Parser
 from grmkit.compilers.cfg.parses import Parse
 from grmkit.compilers.cfg.rulebook import Rulebook
 from grmkit.compilers.cfg.rules import Nonterminal, Source
-from grmkit.compilers.cfg.slots import Slot, list_machine
+from grmkit.compilers.cfg.slots import Slot
 from grmkit.compilers.cfg.summary import Facts, summary
 from grmkit.errors import InvalidArgument, warn
 from grmkit.fst import Fst, Semiring
@@ -105,10 +105,7 @@ class Cfg:
         something other than it reads, so does the grammar. Nothing else is compiled again.
         """
         self._book.nonterminal(name)
-        if isinstance(phrases, str | bytes) or not isinstance(phrases, Fst | Iterable):
-            raise InvalidArgument("`bind` takes a machine or several phrases", hint="give a list")
-        machine = phrases if isinstance(phrases, Fst) else list_machine(phrases)
-        return self._with({**self._slots, name: Slot(name, machine)}, self._active)
+        return self._with({**self._slots, name: Slot(name, phrases)}, self._active)
 
     def apply(self, text: str, rule: str | None = None) -> str:
         """The output of the best parse of `text`. See `match`."""

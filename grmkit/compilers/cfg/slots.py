@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from grmkit import fst
@@ -34,12 +34,16 @@ def _converted(machine: Fst, semiring: Semiring | str) -> Fst:
 
 
 class Slot:
-    """A non-terminal that derives what a machine reads.
+    """A non-terminal that derives what a machine reads, or the phrases of a list.
 
     A machine of characters reads the words with one space between them.
     """
 
-    def __init__(self, name: str, machine: Fst):
+    def __init__(self, name: str, phrases: Fst | Iterable[Entry] | Mapping[str, str]):
+        if isinstance(phrases, str | bytes) or not isinstance(phrases, Fst | Iterable):
+            message = f"`{name}` can be bound to a machine or several phrases"
+            raise InvalidArgument(f"{message}, not {type(phrases).__name__}", hint="give a list")
+        machine = phrases if isinstance(phrases, Fst) else list_machine(phrases)
         self.name = name
         self.machine = _converted(machine, "tropical" if machine.semiring.idempotent else "log")
 

@@ -18,7 +18,8 @@ def written(grammar: Lowered, open_names: Iterable[str]) -> str:
     """The text of `grammar`, in which `open_names` get no rules, so that they can be bound."""
     rules, start = grammar
     if not rules:
-        raise InvalidArgument(f"there is nothing to write: `{shown(start)}` derives no sentence")
+        reason = f"`{shown(start)}` derives no sentence" if shown(start) else "no rule is active"
+        raise InvalidArgument(f"there is nothing to write: {reason}")
     if any(ANY_WORD in rule.right for own in rules.values() for rule in own):
         names = _legal_names([*rules, ANY_WORD])
         message = f"this notation has no form for any word, so `{names[ANY_WORD]}` stands for it"

@@ -9,6 +9,7 @@ from grmkit import files
 from grmkit.arguments import as_paths, check_path, check_string
 from grmkit.compilers.grm.building import Build, compile_grammar
 from grmkit.compilers.grm.testing import FailedTest
+from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, Semiring
 
 
@@ -19,6 +20,9 @@ class Grammar(Mapping[str, Fst]):
     """
 
     def __init__(self, build: Build):
+        if not isinstance(build, Build):
+            hint = "use `Grammar.from_text(text)` or `Grammar.load(path)`"
+            raise InvalidArgument(f"cannot make a Grammar of {type(build).__name__}", hint=hint)
         self._build = build
 
     @classmethod

@@ -88,10 +88,11 @@ def parts_of(rule: Rule, token_type: TokenType) -> Parts:
 
 def any_text(token_type: TokenType, rules: Iterable[Parts], markers: Iterable[int]) -> Fst:
     """Any string of characters, of `markers`, and of the generated labels that `rules` mention."""
-    labels = set(markers)
-    for label in labels:
+    labels = set()
+    for label in markers:
         if not (isinstance(label, int) and 0 < label <= MAX_LABEL):
             raise InvalidArgument(f"the marker {label!r} is not a label from 1 to 2^31 - 1")
+        labels.add(label)
     for change, left, right in rules:
         labels |= _markers_in(change)
         labels |= (_markers_in(left) | _markers_in(right)) - BOUNDARIES.keys()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from grmkit import files
-from grmkit.compilers.loading import SOURCE_ENDINGS
+from grmkit.compilers.readers import SOURCE_ENDINGS
 from grmkit.compilers.table import compile_table
 from grmkit.errors import FormatError, Place
 from grmkit.fst import Fst, formats, string_map
