@@ -14,7 +14,7 @@ from grmkit.fst.composition import difference
 from grmkit.fst.generated import generated_label
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand, as_fst, as_plain_fst
-from grmkit.fst.symbols import EPSILON, MAX_LABEL, SymbolTable
+from grmkit.fst.symbols import EPSILON, FAILURE_SYMBOL, MAX_LABEL, SymbolTable, unused_symbol
 
 
 def with_special_arcs(
@@ -79,9 +79,7 @@ def backoff_to_failure(fst: Operand, label: int | str = EPSILON) -> Fst:
 
     alphabet, acceptor = fst._alphabet, fst.is_acceptor
     if isinstance(table := alphabet.input, SymbolTable):
-        name = "<phi>"
-        while name in table:
-            name = f"<{name}>"
+        name = unused_symbol(FAILURE_SYMBOL, table)
         table = table.extended([name])
         alphabet = alphabet._replace(
             input=table, output=table if acceptor else alphabet.output, failure=table[name]

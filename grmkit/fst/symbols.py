@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import count
 from os import PathLike
@@ -14,6 +14,7 @@ from grmkit.errors import InvalidArgument, quote
 
 EPSILON = 0
 EPSILON_SYMBOL = "<eps>"
+FAILURE_SYMBOL = "<phi>"
 MAX_LABEL = 2**31 - 1
 
 
@@ -126,3 +127,10 @@ class SymbolTable(Mapping[str, int]):
 
     def __repr__(self) -> str:
         return f"<SymbolTable of {len(self)} symbols>"
+
+
+def unused_symbol(symbol: str, taken: Container[str]) -> str:
+    """`symbol`, in as many more angle brackets as it takes to be none of `taken`."""
+    while symbol in taken:
+        symbol = f"<{symbol}>"
+    return symbol

@@ -8,8 +8,10 @@ from typing import IO
 
 from grmkit import _core, files
 from grmkit.errors import FormatError, Place, quote, warn
+from grmkit.fst.formats.binary import reading
+from grmkit.fst.formats.foreign import SIGNATURE_SIZE, refuse_foreign
 from grmkit.lm.lines import Block, Lines
-from grmkit.lm.words import END, START, UNKNOWN, UNKNOWN_WORDS
+from grmkit.lm.words import ADDED_UNKNOWN_LOG10, END, START, UNKNOWN, UNKNOWN_WORDS
 from grmkit.progress import progress
 from grmkit.threads import ordered_map, usable_cores
 
@@ -21,9 +23,9 @@ _LAST_LINE = "\\end\\"
 _FOR_THREADS = 100_000  # n-grams in a section
 _MOST_JOBS = 4  # more would wait for the one thread that reads the file
 
-# What a model that lacks these words is given. The second number is KenLM's.
+# What a model that lacks these words is given.
 _START_ENTRY = b"-99 <s>"
-_UNKNOWN_ENTRY = b"-100 <unk>"
+_UNKNOWN_ENTRY = b"%d <unk>" % ADDED_UNKNOWN_LOG10
 
 _IRSTLM_HINT = "`compile-lm --text=yes` turns it into ARPA"
 _OTHER_FORMATS = {
@@ -52,9 +54,8 @@ class _Reader:
     def read(self) -> _core.Ngrams:
         self._skip_preamble()
         declared, heading = self._read_header()
-        with progress(
-            "reading", unit="n-grams", total=sum(each for each, _ in declared)
-        ) as advance:
+        total = sum(count for count, _ in declared)
+        with progress("reading", unit="n-grams", total=total) as advance:
             for order, (count, place) in enumerate(declared, 1):
                 self._entries.begin_order(is_highest=order == len(declared))
                 if _order_of(heading, order, len(declared)) == order:
@@ -71,10 +72,12 @@ class _Reader:
         return self._entries.finish(self._words.index(unknown))
 
     def _skip_preamble(self) -> None:
-        head = bytes(self._lines.window()[:64])
+        head = bytes(self._lines.window()[:SIGNATURE_SIZE])
         for magic, (what, hint) in _OTHER_FORMATS.items():
             if re.match(magic, head):
                 raise FormatError(f"not an ARPA file: it is {what}", place=self._file, hint=hint)
+        with reading(self._lines.name):
+            refuse_foreign(head)
         if not self._lines.find(_DATA):
             if b"\0" in head:  # which may be UTF-16
                 files.decode_utf8(head, self._lines.name, 1)

@@ -72,10 +72,12 @@ def _counts(data: mmap.mmap) -> tuple[int, ...]:
 
 def _words(data: mmap.mmap, count: int) -> list[str]:
     """They end the file, from `<unk>` on, each with a NUL."""
-    start = len(data)
-    while (start := data.rfind(f"{UNKNOWN}\0".encode(), 0, start)) >= 0:
-        if len(words := data[start:].split(b"\0")[:-1]) < count:
+    end, found = len(data), 0
+    while (start := data.rfind(f"{UNKNOWN}\0".encode(), 0, end)) >= 0:
+        end, found = start, found + data[start:end].count(0)
+        if found < count:  # it was only the tail of a word
             continue
+        words = data[start:].split(b"\0")[:-1]
         if len(words) > count + 1:  # `<unk>` may be one that KenLM added, and did not count
             raise damaged(f"it claims {count} words, and has {len(words)}")
         try:

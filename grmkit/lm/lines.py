@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from typing import IO, NamedTuple
 
 from grmkit import _core
-from grmkit.errors import FormatError, Place
+from grmkit.errors import Place
+from grmkit.fst.formats.long_lines import LONGEST_LINE, line_too_long
 
 _WINDOW = 1 << 18  # small enough to be parsed while it is still in the cache
-_LONGEST_LINE = 1 << 24
 _ANY_TEXT = re.compile(rb"[^ \t\r\n]")
 _BACKSLASH = re.compile(rb"^[ \t\r]*\\", re.MULTILINE)
 
@@ -93,22 +93,24 @@ class Lines:
         return not self._chunk.endswith(b"\n")
 
     def _read_chunk(self) -> bytes:
+        pieces, size = [self._unfinished], len(self._unfinished)
+        self._unfinished = b""
         while data := self._stream.read(_WINDOW):
-            data = self._unfinished + data
-            # Lines end in a lone CR if one turns up while there has been no LF.
-            if not self._ending:
-                self._ending = b"\n" if b"\n" in data else b"\r" if b"\r" in data[:-1] else b""
-            if self._ending == b"\r":
-                data = data.replace(b"\r", b"\n")
-            end = data.rfind(b"\n") + 1
-            self._unfinished = data[end:]
-            if end:
-                return data[:end]
-            if len(self._unfinished) > _LONGEST_LINE:
-                message = f"the line is longer than {_LONGEST_LINE >> 20} MiB"
-                raise FormatError(message, place=Place(self.name, self.number), hint="is it text?")
-        chunk, self._unfinished = self._unfinished, b""
-        return chunk
+            self._ending = self._ending or _line_ending(pieces[-1][-1:] + data)
+            if end := max(data.rfind(b"\n"), data.rfind(self._ending or b"\n")) + 1:
+                pieces.append(data[:end])
+                self._unfinished = data[end:]
+                break
+            pieces.append(data)
+            if (size := size + len(data)) > LONGEST_LINE:
+                raise line_too_long(self.name, self.number)
+        chunk = b"".join(pieces)
+        return chunk.replace(b"\r", b"\n") if self._ending == b"\r" else chunk
+
+
+def _line_ending(data: bytes) -> bytes:
+    """A lone CR, if one turns up while there has been no LF. Empty if `data` does not tell."""
+    return b"\n" if b"\n" in data else b"\r" if b"\r" in data[:-1] else b""
 
 
 def _shown(data: bytes) -> str:

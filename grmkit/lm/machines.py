@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Literal, TypeAlias, get_args
 
 from grmkit import _core
@@ -11,15 +11,14 @@ from grmkit.errors import InvalidArgument, Place, listed, quote, warn
 from grmkit.fst import Fst, Semiring, SymbolTable, convert
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.machine import CACHE, LazyFst
-from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL
+from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, FAILURE_SYMBOL, unused_symbol
 from grmkit.fst.weight_table import codec_for
-from grmkit.lm.words import DISAMBIGUATOR, FAILURE_SYMBOL, MARKERS, UNKNOWN_WORDS
+from grmkit.lm.words import ADDED_UNKNOWN_LOG10, DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
 
 Backoff: TypeAlias = Literal["failure", "epsilon", "exact", "disambig"]
 BACKOFFS: tuple[Backoff, ...] = get_args(Backoff)
 
 _NO_LABEL = -1
-_ADDED_LOG10 = -100  # of the unknown word that a model is given if it has none
 
 
 def whole_machine(
@@ -90,18 +89,11 @@ def _writes_nothing(fst: Fst, state: int, label: int) -> bool:
 
 def table_of(words: list[str], special: Sequence[str] = ()) -> SymbolTable:
     """Epsilon, the `special` symbols and then the words."""
-    symbols = [*(_unused(symbol, words) for symbol in special), *words]
-    epsilon = _unused(EPSILON_SYMBOL, words)
+    symbols = [*(unused_symbol(symbol, words) for symbol in special), *words]
+    epsilon = unused_symbol(EPSILON_SYMBOL, words)
     if epsilon == EPSILON_SYMBOL:
         return SymbolTable(symbols)
     return SymbolTable({symbol: label for label, symbol in enumerate([epsilon, *symbols])})
-
-
-def _unused(symbol: str, words: Collection[str]) -> str:
-    """`symbol`, in as many more brackets as it takes to be none of `words`."""
-    while symbol in words:
-        symbol = f"<{symbol}>"
-    return symbol
 
 
 def _form(backoff: Backoff, semiring: Semiring) -> _core.Backoff:
@@ -116,7 +108,7 @@ def _with_backoff_symbol(
     """The table with the symbol that back-off arcs read, and its label."""
     if backoff in ("epsilon", "exact"):
         return table, EPSILON
-    symbol = DISAMBIGUATOR if backoff == "disambig" else _unused(FAILURE_SYMBOL, words)
+    symbol = DISAMBIGUATOR if backoff == "disambig" else unused_symbol(FAILURE_SYMBOL, words)
     if table.get(symbol) == EPSILON:
         raise InvalidArgument(f"`{symbol}` marks back-off, so it cannot have label 0")
     if symbol == DISAMBIGUATOR and symbol not in table:
@@ -129,7 +121,9 @@ def _with_backoff_symbol(
 def _report_missing(
     core: _core.Ngrams, words: list[str], labels: Sequence[int], table: SymbolTable
 ) -> None:
-    needless = {*MARKERS, words[core.unknown]} if core.unknown_log10 == _ADDED_LOG10 else {*MARKERS}
+    needless = {*MARKERS}
+    if core.unknown_log10 == ADDED_UNKNOWN_LOG10:
+        needless.add(words[core.unknown])
     missing = [
         word
         for word, label in zip(words, labels, strict=True)

@@ -12,6 +12,7 @@ from grmkit import files
 from grmkit.arguments import check_path
 from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, Semiring, SymbolTable, sample
+from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.lm import storage
 from grmkit.lm.arpa import read_arpa
 from grmkit.lm.classes import bind, classes_by_word
@@ -185,7 +186,7 @@ class NgramModel:
         or `.xz` compresses the file.
         """
         ending = files.ending(path)
-        if ending in storage.MACHINE_ENDINGS:
+        if ending in MACHINE_ENDINGS:
             whole_machine(self._core, "failure", None, "tropical").save(path)
             return
         write = storage.WRITERS[storage.ENDINGS.get(ending, "arpa")]

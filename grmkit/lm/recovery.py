@@ -10,16 +10,9 @@ from grmkit.errors import InvalidArgument, quote
 from grmkit.fst import Fst, SymbolTable, convert, tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.operands import explained, retyped
-from grmkit.fst.symbols import EPSILON
+from grmkit.fst.symbols import EPSILON, FAILURE_SYMBOL
 from grmkit.lm.scoring import score_batch, score_sentences
-from grmkit.lm.words import (
-    DISAMBIGUATOR,
-    FAILURE_SYMBOL,
-    MARKERS,
-    UNKNOWN,
-    UNKNOWN_WORDS,
-    check_word,
-)
+from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN, UNKNOWN_WORDS, check_word
 
 _REFUSAL = "the machine is not a back-off n-gram model"
 _TRIALS, _TRIAL_LENGTH = 200, 8

@@ -9,7 +9,6 @@ from typing import IO
 
 from grmkit import _core, files
 from grmkit.errors import FormatError, Place, quote
-from grmkit.fst.formats.endings import MACHINE_ENDINGS as MACHINE_ENDINGS
 from grmkit.fst.tokens import WORD
 from grmkit.lm.arpa_writer import write_arpa
 

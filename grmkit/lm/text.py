@@ -13,6 +13,8 @@ from typing import TypeAlias, TypeGuard
 from grmkit import files
 from grmkit.errors import InvalidArgument
 from grmkit.fst import tokens
+from grmkit.fst.formats.binary import reading
+from grmkit.fst.formats.foreign import SIGNATURE_SIZE, refuse_foreign
 from grmkit.lm.lines import Lines
 from grmkit.lm.words import check_word
 from grmkit.progress import progress
@@ -69,6 +71,8 @@ def _file_blocks(path: files.PathName, activity: str) -> Iterator[bytes]:
         progress(activity, unit="B", total=_size_of(path)) as advance,
     ):
         lines = Lines(files.as_utf8(stream, name), name)
+        with reading(name):
+            refuse_foreign(bytes(lines.window()[:SIGNATURE_SIZE]))
         while block := bytes(lines.window()):
             files.decode_utf8(block, name, lines.number)
             yield block

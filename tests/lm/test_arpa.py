@@ -265,6 +265,26 @@ def test_progress_is_reported_in_ngrams(monkeypatch):
 
 
 def test_an_endless_line_is_refused(monkeypatch):
-    monkeypatch.setattr(lines, "_LONGEST_LINE", 1000)
+    monkeypatch.setattr(lines, "LONGEST_LINE", 1000)
     with pytest.raises(gk.FormatError, match=":2: the line is longer"):
         read_model(io.BytesIO(b"\\data\\\n" + b"x" * 10**6), "b.arpa")
+
+
+def test_a_line_may_be_as_long_as_in_any_other_text(monkeypatch):
+    monkeypatch.setattr(lines, "_WINDOW", 1 << 18)
+    comment = b"x" * (17 << 20) + b"\n"
+    assert_scores(read(comment + BASE.encode()), SCORES)
+
+
+@pytest.mark.parametrize("load", [gk.NgramModel.load, gk.NgramModel.train, gk.SymbolTable.load])
+@pytest.mark.parametrize(
+    ("data", "mend"),
+    [
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 9\n", "git lfs pull"),
+        (b"\x28\xb5\x2f\xfd\0\1", "zstd -d"),
+    ],
+)
+def test_a_file_that_only_stands_for_its_text_is_named(tmp_path, load, data, mend):
+    (path := tmp_path / "words").write_bytes(data)
+    with pytest.raises(gk.FormatError, match=f"words: cannot read .*\n.*{mend}"):
+        load(path)

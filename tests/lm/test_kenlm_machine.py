@@ -94,3 +94,12 @@ def test_kenlm_is_not_given_a_damaged_header(path, tmp_path, at, byte, message):
     (tmp_path / "m.klm").write_bytes(data)
     with pytest.raises(gk.FormatError, match=message):
         KenlmFst(tmp_path / "m.klm")
+
+
+def test_the_search_for_the_words_is_linear(path, tmp_path):
+    header = bytearray(path.read_bytes()[:124])
+    header[96] = 2  # a trie
+    header[108:116] = (10**6).to_bytes(8, sys.byteorder)
+    (tmp_path / "m.klm").write_bytes(header + b"<unk>\0" * 200_000)
+    with pytest.raises(gk.FormatError, match="does not end in its words"):
+        KenlmFst(tmp_path / "m.klm")

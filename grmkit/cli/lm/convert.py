@@ -10,9 +10,10 @@ from grmkit.cli.models import write
 from grmkit.cli.options import check_one_pipe
 from grmkit.compilers.ngram import load_model
 from grmkit.fst import formats
+from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.lm import NgramModel
 from grmkit.lm.machines import BACKOFFS, Backoff
-from grmkit.lm.storage import ENDINGS, MACHINE_ENDINGS, WRITERS
+from grmkit.lm.storage import ENDINGS, WRITERS
 
 
 @click.command(

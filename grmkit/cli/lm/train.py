@@ -14,9 +14,10 @@ from grmkit.cli.options import check_one_pipe, parse_size, read_as_option
 from grmkit.cli.workers import worker_options
 from grmkit.compilers.readers import SOURCE_ENDINGS
 from grmkit.fst import Fst
+from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.lm import NgramModel
 from grmkit.lm.model import SENTENCES
-from grmkit.lm.storage import ENDINGS, MACHINE_ENDINGS
+from grmkit.lm.storage import ENDINGS
 from grmkit.lm.text import read_vocabulary
 from grmkit.lm.training import SMOOTHINGS
 from grmkit.workers import Workers

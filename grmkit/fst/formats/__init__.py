@@ -1,4 +1,4 @@
-"""Machines and symbol tables in files: OpenFst's binary formats and ours, AT&T text, and XML."""
+"""Machines, symbol tables and lattices in files: those of other toolkits, and our own."""
 
 from grmkit.exports import lazy_exports
 

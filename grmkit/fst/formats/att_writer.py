@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import IO
 
 from grmkit import _core
@@ -37,7 +38,7 @@ def write_att(
     outputs = None if acceptor else list(names[1].items())
     core, weights = _with_weight_names(fst)
     _core.print_att(core, stream.write, list(names[0].items()), outputs, weights)
-    if fst.start is not None and any(map(_misleads, [fst] * 2, sides, names)):
+    if fst.start is not None and any(map(partial(_misleads, fst), sides, names)):
         epsilons = [_marker_epsilon(fst._alphabet.side(side)) for side in sides]
         stream.write(att_spelling.marker(fst.start, epsilons))
 

@@ -32,6 +32,8 @@ _WITH_NO_COMMAND: dict[bytes | tuple[bytes, ...], tuple[str, str]] = {
         "if you trust it, unpickle the machine and `save` it",
     ),
 }
+SIGNATURE_SIZE = 263
+"""How many of a file's first bytes `refuse_foreign` needs."""
 
 
 def refuse_foreign(head: bytes) -> None:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import IO, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from grmkit import fst
 from grmkit.errors import Divergent
 from grmkit.fst import SymbolTable
 from grmkit.fst.formats.fields import Column, Source, scattered
+from grmkit.fst.formats.long_lines import LONGEST_LINE, line_too_long
 from grmkit.fst.lattices.lattice import Extras, Floats, Integers, Lattice
 
 IDS = "ids"
@@ -40,6 +42,8 @@ def read_archive(stream: IO[bytes], name: str, words: SymbolTable | None) -> Ite
     lines: list[bytes] = []
     number = 0
     for number, line in enumerate(_lines(stream), 1):
+        if len(line) > LONGEST_LINE:
+            raise line_too_long(name, number)
         if not line.isspace():
             lines.append(line)
         elif lines:
@@ -50,9 +54,12 @@ def read_archive(stream: IO[bytes], name: str, words: SymbolTable | None) -> Ite
 
 
 def _lines(stream: IO[bytes]) -> Iterator[bytes]:
-    first = stream.readline()
-    yield from [first] if first.endswith(b"\n") else first.replace(b"\r", b"\n").splitlines(True)
-    yield from stream
+    """One that is too long comes cut off. A text with no LF has lone CRs, and is read as a line."""
+    lines = iter(partial(stream.readline, LONGEST_LINE + 1), b"")
+    first = next(lines, b"")
+    has_no_line_feed = not first.endswith(b"\n") and len(first) <= LONGEST_LINE
+    yield from first.replace(b"\r", b"\n").splitlines(True) if has_no_line_feed else [first]
+    yield from lines
 
 
 def _entry(fields: Column, words: SymbolTable | None) -> Lattice:
@@ -154,8 +161,8 @@ def _labels(column: Column, words: SymbolTable | None) -> tuple[Integers, Symbol
     if words is None:
         return labels, SymbolTable({"<eps>": 0} | {str(label): label for label in used})
     if missing := [label for label in used if words.symbol(label) is None]:
-        message = f"word {{}} is not in {words.name or 'the table of words'}"
-        column.require(~np.isin(labels, missing), lambda text: message.replace("{}", text, 1))
+        table = words.name or "the table of words"
+        column.require(~np.isin(labels, missing), lambda text: f"word {text} is not in {table}")
     return labels, words
 
 

@@ -61,7 +61,7 @@ def blocks(source: Source) -> Iterator[Block]:
         rows = np.arange(is_wanted.sum()).repeat(counts[is_wanted])
         own, found = name_of[taken], {}
         # Long and short names may be mixed.
-        present = {each: short.get(spellings[each], spellings[each]) for each in _in_order(own)}
+        present = {each: short.get(spellings[each], spellings[each]) for each in _distinct(own)}
         for name in dict.fromkeys(present.values()):
             is_it = np.isin(own, [each for each in present if present[each] == name])
             found[name] = Field(values[taken[is_it]], rows[is_it])
@@ -82,7 +82,7 @@ def blocks(source: Source) -> Iterator[Block]:
         )
 
 
-def _in_order(numbers: NDArray[np.int32]) -> list[int]:
-    """The distinct ones."""
+def _distinct(numbers: NDArray[np.int32]) -> list[int]:
+    """As `np.unique`, which would sort them all."""
     present: list[int] = np.flatnonzero(np.bincount(numbers)).tolist()
     return present

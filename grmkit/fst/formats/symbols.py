@@ -10,6 +10,7 @@ from grmkit import _core, files
 from grmkit.errors import FormatError, InvalidArgument, Place, quote, warn
 from grmkit.fst.formats.binary import Reader, Writer, damaged, reading, unwritable
 from grmkit.fst.formats.columns import as_plain_text, check_columns
+from grmkit.fst.formats.foreign import refuse_foreign
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
 from grmkit.fst.tokens import WORD
 
@@ -28,6 +29,8 @@ def read_symbols(path: files.PathName) -> SymbolTable:
             table = read_table(reader)
             reader.expect_end()
         return table
+    with reading(name):
+        refuse_foreign(data)
     text = files.decode_text(data, name)
     # A name that the system gave us may hold surrogates, which no file can.
     table_name = name.encode(errors="replace").decode()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Container
 from functools import lru_cache
 from typing import IO
 
@@ -28,7 +27,7 @@ from grmkit.fst.formats.xml_terms import (
 )
 from grmkit.fst.generated import generated_label
 from grmkit.fst.machine import Fst
-from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, MAX_LABEL, SymbolTable
+from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, MAX_LABEL, SymbolTable, unused_symbol
 from grmkit.fst.tokens import Side, TokenType
 from grmkit.fst.weight_table import codec_for
 
@@ -89,11 +88,9 @@ class _Reader:
         core = self._assemble()
 
         def guess(side: Side) -> TokenType:
-            return (
-                tables[side]
-                if side in tables
-                else token_type or labels.guessed_side_type(core, side)
-            )
+            if side in tables:
+                return tables[side]
+            return token_type or labels.guessed_side_type(core, side)
 
         return labels.renumbered(Fst(core, trailer.alphabet(tables, guess)), trailer.generated)
 
@@ -242,7 +239,7 @@ class _Reader:
     def _table(self, side: Side) -> SymbolTable:
         epsilon, spelt = self._epsilons[side], self._spelt[side]
         if epsilon is None:
-            epsilon = _unused(EPSILON_SYMBOL, spelt)
+            epsilon = unused_symbol(EPSILON_SYMBOL, spelt)
         entries = {symbol: label for label, symbol in self._symbols[side].items()}
         return SymbolTable({epsilon: EPSILON} | entries if epsilon else entries)
 
@@ -265,7 +262,7 @@ class _Reader:
         if label > MAX_LABEL:
             raise FormatError(f"no label is left for {name}")
         for side, table in tables.items():
-            tables[side] = SymbolTable({**table, _unused(name, table): label})
+            tables[side] = SymbolTable({**table, unused_symbol(name, table): label})
         return label
 
     def _assemble(self) -> _core.Machine:
@@ -280,9 +277,3 @@ class _Reader:
             warn("<fsa> has no `initial`, so it accepts nothing", place=self._root)
         finals = array("d", (number for state in ids for number in self._finals[state]))
         return _core.assemble(self._codec.key, start, finals, numbers, self._weights)
-
-
-def _unused(symbol: str, taken: Container[str]) -> str:
-    while symbol in taken:
-        symbol = f"<{symbol}>"
-    return symbol

@@ -182,3 +182,11 @@ def test_an_empty_lattice_whose_key_looks_like_slf(tmp_path):
     gk.Lattice([], [], [], WORDS, end=1, name="take=2").save(tmp_path / "a.ark")
     lattice = gk.Lattice.load(tmp_path / "a.ark")
     assert (lattice.name, lattice.num_links) == ("take=2", 0)
+
+
+@pytest.mark.parametrize(("end", "line"), [("\n", 3), ("\r", 1)])
+def test_an_endless_line_is_refused(tmp_path, monkeypatch, end, line):
+    monkeypatch.setattr("grmkit.fst.formats.kaldi_reader.LONGEST_LINE", 1000)
+    (path := tmp_path / "a.ark").write_bytes(end.join(["key", "0 1 1 0,0,", "1" * 2000]).encode())
+    with pytest.raises(gk.FormatError, match=f"a.ark:{line}: the line is longer"):
+        list(load_lattices(path))
