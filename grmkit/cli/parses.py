@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 
 def needs_machine(cfg: Cfg, options: Options, wishes: Wishes) -> bool:
     """Whether the command asks for what only one finite machine can give."""
+    from grmkit.compilers.cfg.grammar import may_rewrite
+
     sums = not as_semiring(options.semiring or TROPICAL).idempotent
-    ranks_outputs = cfg.may_rewrite and (wishes.inverse or sums)
+    ranks_outputs = may_rewrite(cfg) and (wishes.inverse or sums)
     return options.asks_for_machine or wishes.trace or ranks_outputs
 
 

@@ -15,7 +15,7 @@ from grmkit.cli.console import report
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
 from grmkit.cli.options import normalize_option
 from grmkit.compilers.grm import compile_grammar
-from grmkit.compilers.grm.testing import Test, read_cases
+from grmkit.compilers.grm.testing import Test, read_cases, warn_of_titles
 from grmkit.errors import Error, InvalidArgument, NoMatch, Place, warn
 from grmkit.fst.unicode_forms import Wanted
 
@@ -44,11 +44,14 @@ def command(
     passed = failed = broken = status = 0
     for suite in suites:
         try:
+            wrong = []
             for test in suite():
                 if failure := test.run(normalize):
                     print(f"FAILED {failure}", flush=True)
+                    wrong.append(test)
                     status = max(status, NoMatch.exit_status)
                 passed, failed = passed + (not failure), failed + bool(failure)
+            warn_of_titles(wrong)
         except Error as error:
             if len(suites) == 1:
                 raise

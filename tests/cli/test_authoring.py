@@ -122,6 +122,21 @@ def test_cases_as_a_spreadsheet_saves_them(grmkit):
     assert done[:2] == (0, "2 passed, 0 failed\n")
 
 
+@pytest.mark.parametrize(
+    ("table", "is_told"),
+    [
+        ("input\toutput\na\tb\n", True),
+        ("\nSource text\texpected_outputs\t\na\tb\n", True),
+        ("input\toutput\na\tc\n", False),
+        ("a\tb\ninput\toutput\n", False),
+        ("way in\tway out\na\tb\n", False),
+    ],
+)
+def test_a_row_of_titles_that_alone_fails_is_pointed_out(grmkit, table, is_told):
+    done = grmkit("test", "-e", '"a" -> "b"', "--cases", "-", stdin=table.encode())
+    assert (done.status, "looks like the titles" in done.stderr) == (1, is_told)
+
+
 @pytest.mark.parametrize("table", ["x,x\n", "x\tx\tx\n", "\n"])
 def test_a_table_that_is_not_one_of_cases_is_refused(grmkit, table):
     done = grmkit("test", "-e", '"x"', "--cases", "-", stdin=table.encode())

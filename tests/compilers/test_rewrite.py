@@ -6,7 +6,7 @@ import string
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.rewrite import Rule, rewrite_parallel
+from grmkit.compilers.rewrite import Rule, rewrite_parallel, rewrite_within
 from grmkit.fst import closure, from_labels, text, union
 from grmkit.fst.characters.acceptors import one_of
 from grmkit.fst.characters.sets import CharacterSet
@@ -108,7 +108,7 @@ def test_markers_pass_through_if_mentioned_or_given():
 
 
 def test_a_given_sigma_decides_the_inputs_and_the_places():
-    rule = rewrite_parallel([Rule(gk.cross("", "-"))], sigma_star=union("a", "ch").star())
+    rule = rewrite_within(Rule(gk.cross("", "-")), union("a", "ch").star())
     assert rule.apply_many(["cha", "c", "z"]) == ["-ch-a-", None, None]
 
 

@@ -14,7 +14,7 @@ from grmkit.compat.pynini._fst import Fst, FstLike, as_fsts, compose, difference
 from grmkit.compat.pynini._machine import Machine, spare_labels
 from grmkit.compat.pynini._optimizing import optimize
 from grmkit.compat.pynini._options import check
-from grmkit.compilers.rewrite import Direction, Rule, rewrite_parallel
+from grmkit.compilers.rewrite import Direction, Rule, rewrite_within
 from grmkit.fst.generated import BOS_LABEL, EOS_LABEL
 from grmkit.fst.symbols import MAX_LABEL
 
@@ -66,12 +66,8 @@ def _strings(machine: Machine) -> Machine:
 
 
 def _rule(rule: Rule, sigma: algorithms.Fst, direction: str, optional: bool) -> algorithms.Fst:
-    compiled = rewrite_parallel(
-        [rule],
-        direction=_DIRECTIONS[direction],
-        optional=optional,
-        sigma_star=sigma,
-        max_states=MAX_LABEL,
+    compiled = rewrite_within(
+        rule, sigma, direction=_DIRECTIONS[direction], optional=optional, max_states=MAX_LABEL
     )
     # A rule that reads a context on its output can write only the strings of sigma.
     written = algorithms.project(rule.change, "output")

@@ -70,11 +70,6 @@ class Cfg:
         return [*self._book.defined, *self._book.undefined]
 
     @property
-    def may_rewrite(self) -> bool:
-        """Whether an output can differ from its words, which takes a bound transducer."""
-        return any(slot.may_rewrite for slot in self._slots.values())
-
-    @property
     def active(self) -> list[str]:
         """The rules that a sentence may start from: at first the start, or all public rules."""
         return list(self._active)
@@ -281,3 +276,8 @@ class Cfg:
 
     def __repr__(self) -> str:
         return f"<Cfg: start {' | '.join(self._active)}, {len(self._book.source.rules)} rules>"
+
+
+def may_rewrite(cfg: Cfg) -> bool:
+    """Whether an output can differ from its words, which takes a bound transducer."""
+    return any(slot.may_rewrite for slot in cfg._slots.values())

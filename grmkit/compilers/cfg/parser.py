@@ -106,7 +106,7 @@ class Parser:
         self._network = network
         self._slots = {network.nonterminals[name]: slot for name, slot in slots.items()}
         self._core = network.core.with_slots(list(self._slots)) if slots else network.core
-        self.may_rewrite = any(slot.may_rewrite for slot in slots.values())
+        self._may_rewrite = any(slot.may_rewrite for slot in slots.values())
 
     def numbers(self, names: Sequence[str]) -> list[int]:
         return [self._network.nonterminals[name] for name in names]
@@ -114,10 +114,10 @@ class Parser:
     def output(self, text: str, starts: Sequence[int]) -> str | None:
         """The best output, without the cost of a tree or of an explanation."""
         sentence = self._sentence(text)
-        found, _ = self._best(sentence, starts, with_steps=self.may_rewrite)
+        found, _ = self._best(sentence, starts, with_steps=self._may_rewrite)
         if not found:
             return None
-        if self.may_rewrite:
+        if self._may_rewrite:
             return self._parse(sentence, *found[0]).output
         return " ".join(sentence.words)
 
@@ -135,7 +135,7 @@ class Parser:
 
     def parses(self, text: str, starts: Sequence[int], n: int, *, by_tree: bool) -> list[Parse]:
         """The `n` best parses with distinct outputs. With `by_tree`, distinct trees will do."""
-        n = n if by_tree or self.may_rewrite else 1
+        n = n if by_tree or self._may_rewrite else 1
         sentence = self._sentence(text, n)
         found, furthest = self._best(sentence, starts, n=n, by_tree=by_tree)
         if not found:

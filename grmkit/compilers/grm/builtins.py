@@ -21,7 +21,7 @@ from grmkit.compilers.grm.values import (
     one_of,
 )
 from grmkit.compilers.grm.witnesses import best_output, language
-from grmkit.compilers.rewrite import Direction, Rule, rewrite_parallel
+from grmkit.compilers.rewrite import Direction, Rule, rewrite_within
 from grmkit.errors import FormatError, GrammarError, InvalidArgument, Place, did_you_mean, quote
 from grmkit.fst import Fst, SymbolTable, cross, tokens
 from grmkit.fst.tokens import TokenType
@@ -49,7 +49,7 @@ def _cdrewrite(
     optional: bool = False,
 ) -> Fst:
     rule = Rule(change, left, right)
-    result = rewrite_parallel([rule], direction=direction, optional=optional, sigma_star=sigma_star)
+    result = rewrite_within(rule, sigma_star, direction=direction, optional=optional)
     warn_of_symbols_outside(rule, sigma_star)
     return result
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,7 +12,7 @@ from grmkit import files
 from grmkit.compilers.grm import syntax
 from grmkit.compilers.grm.evaluator import Evaluator
 from grmkit.compilers.grm.strings import unquoted
-from grmkit.errors import Divergent, FormatError, NoMatch, Place, quote
+from grmkit.errors import Divergent, FormatError, NoMatch, Place, quote, warn
 from grmkit.fst import Fst, Path, Semiring, SymbolTable, tokens
 from grmkit.fst.numeric_semirings import TROPICAL
 from grmkit.fst.search import tie
@@ -21,22 +23,32 @@ if TYPE_CHECKING:
     from grmkit.compilers.cfg import Cfg
 
 _SHOWN = 400  # characters of a text
+_TITLE_WORDS = """
+    in out input output source src target tgt from to before after text word sentence written spoken
+    raw original normalized normalised expected result gold reference ref pronunciation lemma form
+"""
 
 
 class FailedTest(NamedTuple):
-    """A test that did not hold. The outcomes are described for a reader."""
+    """A test that did not hold. `str` gives the report that `grmkit test` prints."""
 
     place: Place
-    machine: str
+    rule: str
     input: str
-    expected: str
-    actual: str
+    expected: str | None
+    """The output, or None if there should have been no match."""
+    actual: str | None
+    """The one best output, or None if there was no match, a tie or no best."""
+    reason: str | None
+    """For a reader: why there is no `actual`, or how it differs where that cannot be seen."""
 
     def __str__(self) -> str:
+        expected = "no match" if self.expected is None else _quoted(self.expected)
+        outcome = None if self.actual is None else _quoted(self.actual), self.reason
         return (
-            f"{self.place}: {self.machine}: {_quoted(self.input)}\n"
-            f"  expected {self.expected}\n"
-            f"  actual   {self.actual}"
+            f"{self.place}: {self.rule}: {_quoted(self.input)}\n"
+            f"  expected {expected}\n"
+            f"  actual   {', '.join(filter(None, outcome))}"
         )
 
 
@@ -51,6 +63,8 @@ class Test(NamedTuple):
     two_best: Callable[[], Sequence[Path]]
     semiring: Semiring
     model: Fst | Cfg
+    may_be_titles: bool = False
+    """It is the first row of a table, and reads like the names of its columns."""
 
     def run(self, normalize: Wanted = None) -> FailedTest | None:
         """With `normalize` the input is put into that form, and the output may be in any."""
@@ -64,24 +78,23 @@ class Test(NamedTuple):
             if None in self.right:
                 return None
             reason = error.message.replace(f" for {quote(input)}", "", 1)
-            return self._failure(f"{reason}; {error.hint}" if error.hint else reason)
+            return self._failure(None, f"{reason}; {error.hint}" if error.hint else reason)
         except Divergent as error:
-            return self._failure(error.message)
+            return self._failure(None, error.message)
         if tied := tie(self.semiring, paths):
-            return self._failure(f"a tie between {' and '.join(map(_quoted, tied))}")
+            return self._failure(None, f"a tie between {' and '.join(map(_quoted, tied))}")
         output = paths[0].output
         if self._is_right(output, normalize):
             return None
-        note = ", in another Unicode normalization form: `--normalize` allows that"
-        return self._failure(_quoted(output) + note * self._is_right(output, "auto"))
+        note = "in another Unicode normalization form: `--normalize` allows that"
+        return self._failure(output, note if self._is_right(output, "auto") else None)
 
     def _is_right(self, output: str, normalize: Wanted) -> bool:
         right = (in_form(each, normalize) for each in self.right if each is not None)
         return in_form(output, normalize) in right
 
-    def _failure(self, actual: str) -> FailedTest:
-        expected = " or ".join("no match" if each is None else _quoted(each) for each in self.right)
-        return FailedTest(self.place, self.name, self.input, expected, actual)
+    def _failure(self, actual: str | None, reason: str | None) -> FailedTest:
+        return FailedTest(self.place, self.name, self.input, self.right[0], actual, reason)
 
 
 def read_test(line: syntax.Test, evaluator: Evaluator) -> Test:
@@ -103,6 +116,7 @@ def read_cases(path: files.PathName, name: str, model: Fst | Cfg) -> Iterator[Te
     """
     writes_words = not isinstance(model, Fst) or isinstance(model.output_type, SymbolTable)
     semiring = model.semiring if isinstance(model, Fst) else TROPICAL
+    is_first = True
     for number, line in enumerate(files.read_text(path).split("\n"), 1):
         place, fields = Place(files.display_name(path), number, text=line), line.split("\t")
         # A spreadsheet pads its rows, even the empty ones, with tabs.
@@ -111,11 +125,29 @@ def read_cases(path: files.PathName, name: str, model: Fst | Cfg) -> Iterator[Te
             if writes_words:
                 expected = " ".join(tokens.WORD.findall(expected))
             right = (expected,) if expected else ("", None)
-            yield Test(place, name, input, right, partial(_two_best, model, input), semiring, model)
+            two_best = partial(_two_best, model, input)
+            may_be_titles = is_first and all(map(_is_title, fields[:2]))
+            yield Test(place, name, input, right, two_best, semiring, model, may_be_titles)
+            is_first = False
         elif line.strip():
             problem = "no tab" if len(fields) == 1 else f"{len(fields)} fields"
             hint = "a case is an input, a tab and the output"
             raise FormatError(f"this line has {problem}", place=place, hint=hint)
+
+
+def warn_of_titles(failed: Sequence[Test]) -> None:
+    """Point out each table whose only failure is a row of titles."""
+    failures = Counter(test.place.source for test in failed)
+    for test in failed:
+        if test.may_be_titles and failures[test.place.source] == 1:
+            message = "only this row fails, and it looks like the titles of the columns"
+            warn(message, place=test.place, hint="every row is a case: remove it")
+
+
+def _is_title(field: str) -> bool:
+    """As are `input`, `Expected outputs` and `src_text`."""
+    words = {word.removesuffix("s") for word in re.findall(r"[^\W_]+", field.lower())}
+    return bool(words) and words.issubset(_TITLE_WORDS.split())
 
 
 def _two_best(model: Fst | Cfg, input: str) -> list[Path]:

@@ -79,14 +79,9 @@ def rewrite_parallel(
     optional: bool = False,
     longest: bool = False,
     markers: Iterable[int] = (),
-    sigma_star: Operand | None = None,
     max_states: int | None = None,
 ) -> Fst:
-    """As `rewrite`, for several rules that apply in one pass, each in its own context.
-
-    With `sigma_star`, the closure of an alphabet, the machine reads its strings in place of any
-    text and `markers`, and a match starts and ends only between two of the alphabet's members.
-    """
+    """As `rewrite`, for several rules that apply in one pass, each in its own context."""
     _check_direction(direction)
     check_iterable(rules, "rules")
     check_iterable(markers, "markers")
@@ -95,6 +90,34 @@ def rewrite_parallel(
     for rule in rules:
         if not isinstance(rule, Rule):
             raise InvalidArgument(f"expected a Rule, not {type(rule).__name__}")
+    return _compiled(rules, direction, optional, longest, max_states, markers=markers)
+
+
+def rewrite_within(
+    rule: Rule,
+    sigma_star: Operand,
+    *,
+    direction: Direction = "left-to-right",
+    optional: bool = False,
+    max_states: int | None = None,
+) -> Fst:
+    """As `rewrite`, but it reads only `sigma_star`, as the rules of Thrax and Pynini do.
+
+    That is the closure of an alphabet. A match starts and ends only between two of its members.
+    """
+    return _compiled([rule], direction, optional, False, max_states, sigma_star=sigma_star)
+
+
+def _compiled(
+    rules: Sequence[Rule],
+    direction: Direction,
+    optional: bool,
+    longest: bool,
+    max_states: int | None,
+    *,
+    markers: Iterable[int] = (),
+    sigma_star: Operand | None = None,
+) -> Fst:
     operands = [operand for rule in rules for operand in rule]
     token_type = token_type_of(operands if sigma_star is None else [*operands, sigma_star])
     changes = [rule.change for rule in rules if isinstance(rule.change, Fst)]

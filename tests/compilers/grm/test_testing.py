@@ -6,7 +6,7 @@ from grmkit.compilers.grm import compile_grammar
 def failures(expression, test):
     grammar = compile_grammar(f"m = {expression};\ntest m: {test};", "g.grm")
     assert len(grammar.tests) == 1
-    return [(failure.expected, failure.actual) for failure in grammar.run_tests()]
+    return [(each.expected, each.actual, each.reason) for each in grammar.run_tests()]
 
 
 @pytest.mark.parametrize(
@@ -29,24 +29,28 @@ def test_passing(expression, test):
 
 
 @pytest.mark.parametrize(
-    ("expression", "test", "expected", "actual"),
+    ("expression", "test", "failure"),
     [
-        ('"a" : "b"', '"a" -> "c"', '"c"', '"b"'),
-        ('"a" : ""', '"a" fails', "no match", '""'),
-        ('"ab"', '"ax" -> ""', '""', 'no match: unexpected "x" at offset 1; expected "b"'),
-        ('"a" : "b" | "c"', '"a" -> "b"', '"b"', 'a tie between "b" and "c"'),
+        ('"a" : "b"', '"a" -> "c"', ("c", "b", None)),
+        ('"a" : ""', '"a" fails', (None, "", None)),
+        ('"ab"', '"ax" -> ""', ("", None, 'no match: unexpected "x" at offset 1; expected "b"')),
+        ('"a" : "b" | "c"', '"a" -> "b"', ("b", None, 'a tie between "b" and "c"')),
         (
             '("a" : "b" <0.3>) | ("a" <0.1>) ("" <0.2>)',
             '"a" -> "a"',
-            '"a"',
-            'a tie between "a" and "b"',
+            ("a", None, 'a tie between "a" and "b"'),
         ),
     ],
 )
-def test_failing(expression, test, expected, actual):
-    assert failures(expression, test) == [(expected, actual)]
+def test_failing(expression, test, failure):
+    assert failures(expression, test) == [failure]
 
 
 def test_no_best_output_fails():
-    [(_, actual)] = failures('("" : "x" <-1>)*', '"" -> "x"')
-    assert actual.startswith("no best output")
+    [(_, actual, reason)] = failures('("" : "x" <-1>)*', '"" -> "x"')
+    assert (actual, reason.startswith("no best output")) == (None, True)
+
+
+def test_the_report_tells_an_empty_output_from_none():
+    [failure] = compile_grammar('m = "a" : "";\ntest m: "a" fails;', "g.grm").run_tests()
+    assert str(failure) == 'g.grm:2:1: m: "a"\n  expected no match\n  actual   ""'
