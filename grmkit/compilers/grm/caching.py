@@ -7,10 +7,9 @@ The key of the second stands for the contents that they lead to as well, and it 
 
 from __future__ import annotations
 
-import functools
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,9 +18,14 @@ from grmkit import cache, files
 from grmkit.compilers.grm.compilation import Compilation, Lookup
 from grmkit.compilers.grm.module import Module
 from grmkit.errors import Error, Notice, Place
-from grmkit.fst import Fst
-from grmkit.fst.formats.openfst import from_bytes, to_bytes
+from grmkit.fst import Fst, Semiring
+from grmkit.fst.formats.binary import Reader
+from grmkit.fst.formats.openfst import read_machine, to_bytes
 from grmkit.fst.generated import generated_label, generated_name, generated_so_far
+from grmkit.fst.tokens import check_text
+
+# What comes of data that has another shape than the one that was written.
+_DAMAGE = (Error, ValueError, TypeError, LookupError, RecursionError)
 
 
 class Result(NamedTuple):
@@ -46,17 +50,18 @@ class Slot:
         self.key: str | None = None
         """Once the result has been loaded or stored, it stands for all that went into it."""
 
-    def load(self) -> Result | None:
-        listing = cache.get(self._first_key) if self._is_usable else None
-        if listing is None:
-            return None
-        lookups = [(beside and Path(beside), name) for beside, name in json.loads(listing)]
-        key = self._second_key(lookups)
-        data = cache.get(key) if key else None
-        if data is None:
+    def load(self, exported: Sequence[str]) -> Result | None:
+        """None unless the cache has a sound result for the names that are `exported`."""
+        try:
+            listing = cache.get(self._first_key) if self._is_usable else None
+            key = listing and self._second_key(map(_lookup, json.loads(listing)))
+            if not (key and (data := cache.get(key))):
+                return None
+            result = _unpacked(data, exported, self._compilation.semiring)
+        except _DAMAGE:
             return None
         self.key = key
-        return _unpacked(data)
+        return result
 
     def store(self, result: Result, lookups: Sequence[Lookup]) -> None:
         self.key = self._second_key(lookups) if self._is_usable else None
@@ -104,41 +109,45 @@ def _packed(result: Result) -> bytes:
     return b"".join([json.dumps(description).encode(), b"\n", *blobs])
 
 
-def _unpacked(data: bytes) -> Result:
+def _unpacked(data: bytes, exported: Sequence[str], semiring: Semiring) -> Result:
+    """All of it is read now, while the source can still be compiled instead."""
     end = data.index(b"\n") + 1
     description: dict[str, Any] = json.loads(data[:end])
     for name in description["generated"]:
-        generated_label(name)
+        check_text(name)
+    labels = {name: generated_label(name) for name in description["generated"]}
     view, ends = memoryview(data), accumulate(description["sizes"], initial=end)
-    blobs = [view[first:last] for first, last in pairwise(ends)]
-
-    @functools.cache
-    def machine(number: int) -> Fst:
-        fst = from_bytes(bytes(blobs[number]))
-        fst._optimized = number in description["exports"].values()
-        return fst
-
-    exports, named = (_OnDemand(description[part], machine) for part in ("exports", "named"))
-    warnings = [
-        Notice(message, place and Place(*place), hint, trail)
-        for message, place, hint, trail in description["warnings"]
-    ]
-    markers = set(map(generated_label, description["markers"]))
-    return Result(exports, named, markers, warnings)
+    machines = [read_machine(Reader(view[first:last])) for first, last in pairwise(ends)]
+    if any(machine.semiring != semiring for machine in machines):
+        raise ValueError("another semiring")
+    exports, named = (
+        {name: machines[description[part][name]] for name in exported}
+        for part in ("exports", "named")
+    )
+    for machine in exports.values():
+        machine._optimized = True
+    markers = {labels[name] for name in description["markers"]}
+    return Result(exports, named, markers, list(map(_notice, description["warnings"])))
 
 
-class _OnDemand(Mapping[str, Fst]):
-    def __init__(self, numbers: Mapping[str, int], machine: Callable[[int], Fst]):
-        self._numbers, self._machine = numbers, machine
+def _lookup(fields: object) -> Lookup:
+    match fields:
+        case [str() | None as beside, str(name)]:
+            return None if beside is None else Path(beside), name
+    raise ValueError("not a lookup")
 
-    def __getitem__(self, name: str) -> Fst:
-        return self._machine(self._numbers[name])
 
-    def __contains__(self, name: object) -> bool:
-        return name in self._numbers
+def _notice(fields: object) -> Notice:
+    match fields:
+        case [str(message), place, str() | None as hint, [*trail]]:
+            return Notice(message, _place(place), hint, list(map(str, trail)))
+    raise ValueError("not a warning")
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._numbers)
 
-    def __len__(self) -> int:
-        return len(self._numbers)
+def _place(fields: Any) -> Place | None:
+    match fields:
+        case None:
+            return None
+        case [str(), int() | None, int() | None, int(), str() | None]:
+            return Place(*fields)
+    raise ValueError("not a place")

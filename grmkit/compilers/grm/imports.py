@@ -51,7 +51,8 @@ class Importer:
         statements = self._declared(module)
         slot = caching.Slot(module, self._compilation)
         steps = [*map(str, self._trail.steps)]  # an entry's warnings leave out the way here
-        if result := slot.load():
+        definitions = (each for each in statements if isinstance(each, syntax.Definition))
+        if result := slot.load([each.name.text for each in definitions if each.exported]):
             module.exports = result.named
             module.markers.note(result.markers)
             for message, place, hint, trail in result.warnings:

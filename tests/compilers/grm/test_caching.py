@@ -75,6 +75,31 @@ def test_the_semiring_and_the_version_count(monkeypatch):
     assert build()[1] == ["dash", "table", "all"]
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"[", b""),
+        (b"[", b"[" * 100_000),
+        (b"[", b"[3, "),
+        (b'"t.tsv"', b"0"),
+        (b'"generated"', b'"older"'),
+        (b'"markers": [', b'"markers": ["unheard of", '),
+        (b'"warnings": []', b'"warnings": [["m", ["f", 1, "x", 1, "t"], null, []]]'),
+        (b'"table"', b'"older"'),
+        (b'"table": 0', b'"table": 7'),
+        (b"vector", b"victor"),
+    ],
+    ids=lambda each: each[:12].decode(),
+)
+def test_a_damaged_entry_with_a_sound_checksum_is_a_miss(old, new):
+    build()
+    for path in cache.sizes():
+        cache.put(path.stem, cache.get(path.stem).replace(old, new, 1))
+    grammar, worked_out = build()
+    assert (grammar.exports["all"].apply("a-a"), "table" in worked_out) == ("b-b", True)
+    assert build()[1] == []
+
+
 def test_tests_take_only_imports_from_the_cache():
     main = MAIN + 'inner = "x"; test inner: "x" -> "x";'
     build(main)

@@ -7,9 +7,10 @@ import random
 import re
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import grmkit as gk
-from grmkit import files
+from grmkit import cache, files
 from grmkit.compilers.cfg import notations
 from grmkit.compilers.grm import SEMIRINGS, compile_grammar
 from grmkit.compilers.grm.builtins import BUILTINS
@@ -170,6 +171,41 @@ def grm_operations(data, folder):
     text = "import 'lib.grm' as lib; words = SymbolTable['words.txt'];"
     text += f'export x = {generated_expression(choices, 3)}; test x: "a" -> "b";'
     check_grm(text, folder, semiring)
+
+
+# It has a warning, a marker and a lookup. Its machines are small, so that damage meets the JSON.
+CACHED = """export mixed = "é".utf8 | "[m]é"; export table = StringFile['pairs.tsv'];"""
+
+
+def compile_cached(folder, get, put):
+    options = {"folders": [folder], "cache": True, "tests": False, "watched": Confined(folder)}
+    with mock.patch.multiple(cache, get=get, put=put), warnings.catch_warnings(action="ignore"):
+        return compile_grammar(CACHED, "g.grm", **options)
+
+
+def cache_entries(folder):
+    """The two entries of a grammar as one file: the list of lookups, a newline and the result."""
+    saved([], BESIDE_GRAMMARS)(folder)
+    entries = []
+    compile_cached(folder, lambda _: None, lambda _, data: entries.append(data))
+    result, listing = entries
+    return [listing + b"\n" + result]
+
+
+@target(cache_entries, keywords=pieces('null true -1 1e999 "" [] {} [ ] , "\\ud800" "\\u0000"'))
+def grm_cache(data, folder):
+    """An entry's checksum is sound, whatever it holds. A miss is taken as the refusal."""
+    entries = iter(data.split(b"\n", 1))
+    try:
+        grammar = compile_cached(folder, lambda _: next(entries, None), lambda *_: None)
+    except gk.Error as error:
+        raise AssertionError("the source is sound") from error
+    assert list(grammar.exports) == ["mixed", "table"]
+    if grammar.definitions:
+        assert grammar.exports["table"].apply("a") == "b"
+        raise gk.FormatError("a miss")
+    for machine in grammar.exports.values():
+        machine.apply_many(["", "a"], jobs=1)
 
 
 TABLES = ["C#\tC sharp\né\t\t0.5\nsame\n\n", "a\\[b\t[x y][32]\t-1e1  # why\n\\#\t\t\tb\n"]
