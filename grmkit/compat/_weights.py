@@ -10,6 +10,7 @@ from typing import Self, TypeAlias
 
 from grmkit.compat._errors import FstArgError, FstBadWeightError, FstOpError
 from grmkit.compat._properties import WeightProperties
+from grmkit.compilers.numerals import UNSIGNED_NUMBER
 from grmkit.errors import quote
 from grmkit.fst.semiring import Semiring
 from grmkit.fst.weight_table import codec_for
@@ -17,9 +18,7 @@ from grmkit.fst.weight_table import codec_for
 WEIGHT_TYPES = {"standard": "tropical", "log": "log", "log64": "log64"}
 """By arc type. Each is also the name of one of our semirings."""
 
-_NUMBER = re.compile(
-    r"\s*[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)\s*", re.ASCII | re.IGNORECASE
-)
+_NUMBER = re.compile(rf"\s*[-+]?({UNSIGNED_NUMBER}|inf(inity)?)\s*", re.ASCII | re.IGNORECASE)
 
 
 class Weight:

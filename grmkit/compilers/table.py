@@ -5,14 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from grmkit.errors import FormatError, InvalidArgument, Place, quote, warn
+from grmkit.compilers.numerals import read_weight
+from grmkit.errors import FormatError, InvalidArgument, Place, warn
 from grmkit.fst import Fst, string_map, tokens
-from grmkit.fst.semiring import check_weight
 from grmkit.fst.tokens import TokenType
 
-UNSIGNED_NUMBER = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
-"""The pattern of a number in any notation."""
-_WEIGHT = re.compile(rf"[-+]?{UNSIGNED_NUMBER}|\+?inf(inity)?", re.ASCII | re.IGNORECASE)
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 
 
@@ -77,17 +74,3 @@ def _entry(fields: list[str]) -> tuple[str, str, float]:
             hint="a line holds an input, then optionally an output and a weight",
         )
     return input, output, read_weight(weight) if weight else 0.0
-
-
-def is_weight(spelling: str) -> bool:
-    return _WEIGHT.fullmatch(spelling.strip()) is not None
-
-
-def read_weight(spelling: str) -> float:
-    """The weight that a table or a grammar spells so."""
-    if not is_weight(spelling):
-        raise InvalidArgument(
-            f"{quote(spelling)} is not a weight",
-            hint="a weight is a cost, written like 2, 0.5 or -1e-3",
-        )
-    return check_weight(float(spelling.strip()))

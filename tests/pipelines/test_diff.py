@@ -4,8 +4,8 @@ import math
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.grm import compile_expression as grm
 from grmkit.pipelines.diff import Change, Changes, Outcome, diff
+from tests.compilers.grm.support import compile_expression as grm
 from tests.oracle import machine, random_machine, relation
 
 LENGTH = 4

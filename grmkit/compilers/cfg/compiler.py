@@ -15,6 +15,7 @@ from grmkit.compilers.cfg.lowering import ANY_WORD, lowered, stand_in
 from grmkit.compilers.cfg.recursion import refuse_self_embedding
 from grmkit.compilers.cfg.rules import Nonterminal, Rules, Source
 from grmkit.compilers.cfg.slots import Slot
+from grmkit.compilers.cycles import has_divergent_cycle
 from grmkit.compilers.garbage import making_many
 from grmkit.errors import BudgetExceeded, Divergent, Place, warn
 from grmkit.fst import Fst, FstBuilder, Semiring, SymbolTable
@@ -147,21 +148,9 @@ def _check_convergence(machine: Fst, start: Nonterminal) -> None:
     """Refuse an epsilon cycle without a sum, which `optimize` leaves as it finds it."""
     if not (machine.has_epsilons and machine.is_cyclic):
         return
-    import numpy as np
-
-    offsets, _, arcs = machine.arrays()
-    sources = np.repeat(np.arange(machine.num_states), np.diff(offsets))
-    silent = arcs["input"] == EPSILON
-    builder = FstBuilder(semiring=machine.semiring)
-    builder.add_states(machine.num_states)
-    builder.add_arcs(sources[silent], arcs["target"][silent], EPSILON, None, arcs["weight"][silent])
-    builder.start = builder.add_state()
-    builder.add_arcs(builder.start, np.arange(machine.num_states), EPSILON)
-    try:
-        fst.shortestdistance(builder.build())
-    except Divergent:
+    if has_divergent_cycle(machine, machine.arrays().arcs["input"] == EPSILON):
         raise Divergent(
             f"a sentence of `{start.name}` has endless derivations, whose weights have no sum",
             place=Place(start.place.source),
             hint="rules lead round in a circle without a word, as `A -> A` does: raise their cost",
-        ) from None
+        )

@@ -1,11 +1,6 @@
 """The `.grm` language: Thrax's, with regexes, rules and tests. See docs/grammar-language.md."""
 
-from grmkit.compilers.grm.building import (
-    Build,
-    compile_expression,
-    compile_grammar,
-    expression_grammar,
-)
+from grmkit.compilers.grm.building import Build, compile_grammar, expression_grammar
 from grmkit.compilers.grm.compilation import SEMIRINGS
 from grmkit.compilers.grm.grammar import Grammar
 from grmkit.compilers.grm.testing import FailedTest
@@ -15,7 +10,6 @@ __all__ = [
     "Build",
     "FailedTest",
     "Grammar",
-    "compile_expression",
     "compile_grammar",
     "expression_grammar",
 ]

@@ -9,7 +9,7 @@ from lark import Token, Transformer, v_args
 
 from grmkit.compilers.grm import syntax
 from grmkit.compilers.grm.syntax import Expression, Name, Span
-from grmkit.compilers.table import read_weight
+from grmkit.compilers.numerals import read_count, read_weight
 from grmkit.errors import InvalidArgument
 
 _CLOSURES = {"*": (0, None), "+": (1, None), "?": (0, 1)}
@@ -37,11 +37,6 @@ def _bound_name(token: Token) -> Name:
     if "." in token:
         raise Malformed(span_of(token), "a name cannot be defined with a dot in it")
     return _name(token)
-
-
-def _count(token: Token) -> int:
-    """`int` refuses thousands of digits, and twenty are as far over the limit."""
-    return int(token.lstrip("0")[:20] or 0)
 
 
 def _chain(operator: syntax.Operator) -> Callable[..., syntax.Chain]:
@@ -134,7 +129,7 @@ class TreeBuilder(Transformer[Token, Any]):
         self, operand: Expression, least: Token, most: Token | None, brace: Token
     ) -> syntax.Repeat:
         span = operand.span.through(span_of(brace))
-        return syntax.Repeat(span, operand, _count(least), _count(most or least))
+        return syntax.Repeat(span, operand, read_count(least), read_count(most or least))
 
     def name(self, token: Token) -> Name:
         return _name(token)

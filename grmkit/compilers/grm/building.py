@@ -81,13 +81,6 @@ def compile_grammar(
     return Build(compiled.exports, importer.definitions, cascades, ready)
 
 
-def compile_expression(
-    text: str, *, folders: Sequence[Path] = (), semiring: Semiring | str = "tropical"
-) -> Fst:
-    """Return the optimized machine of one expression, which may be a rule."""
-    return expression_grammar(text, folders=folders, semiring=semiring).exports[""]
-
-
 def expression_grammar(
     text: str,
     *,

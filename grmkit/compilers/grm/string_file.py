@@ -8,7 +8,8 @@ from pathlib import Path
 
 from grmkit import _core, files
 from grmkit.compilers.grm.strings import labels_of
-from grmkit.compilers.table import is_weight, read_entries
+from grmkit.compilers.numerals import is_weight
+from grmkit.compilers.table import read_entries
 from grmkit.errors import FormatError, InvalidArgument, Place
 from grmkit.fst import Fst, Semiring
 from grmkit.fst.alphabet import Alphabet
@@ -18,7 +19,7 @@ from grmkit.fst.weight_table import codec_for
 
 _COMMENT = re.compile(r"(?<!\\)#")
 _PADDING = re.compile(r"\t{2,}")
-_EMPTY_OUTPUT = re.compile(r"[^\t]*\t\t([^\t]+)\s*")
+_EMPTY_OUTPUT = re.compile(r"[^\t]*\t\t([^\t]++)\s*")
 
 
 def read_string_file(

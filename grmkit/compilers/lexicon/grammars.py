@@ -8,12 +8,13 @@ from contextlib import suppress
 from typing import TypeAlias
 
 from grmkit import _core, fst
+from grmkit.compilers.cycles import has_divergent_cycle
 from grmkit.compilers.lexicon.contents import Contents
 from grmkit.compilers.lexicon.missing import warn_of_missing
 from grmkit.compilers.lexicon.spacing import Mode
 from grmkit.compilers.lexicon.text import over_words
 from grmkit.errors import BudgetExceeded, Divergent, InvalidArgument, NotDeterminizable
-from grmkit.fst import Fst, FstBuilder, SymbolTable, tokens
+from grmkit.fst import Fst, SymbolTable, tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy import LazyFst
 from grmkit.fst.lazy.algorithms import lazy_core
@@ -76,21 +77,13 @@ class Matched:
     def _refuse_gaining_cycles(self) -> None:
         import numpy as np
 
-        offsets, finals, arcs = fst.connect(Fst(self.fst._core, Alphabet())).arrays()
+        trim = fst.connect(Fst(self.fst._core, Alphabet()))
+        arcs = trim.arrays().arcs
         is_silent = np.isin(arcs["input"], [EPSILON, self._failure])
         is_silent |= (arcs["input"] == self._backoff) & (arcs["output"] == EPSILON)
-        sources = np.repeat(np.arange(len(finals)), np.diff(offsets))[is_silent]
-        builder = FstBuilder()
-        hub = builder.start = builder.add_states(len(finals) + 1)[-1]
-        builder.add_arcs(hub, np.arange(hub), EPSILON)
-        builder.add_arcs(
-            sources, arcs["target"][is_silent], EPSILON, weights=arcs["weight"][is_silent]
-        )
-        try:
-            fst.shortestdistance(builder.build())
-        except Divergent:
+        if has_divergent_cycle(trim, is_silent):
             message = "the grammar has a cycle of negative cost that reads no word"
-            raise Divergent(message, hint="a decoder would go round it for ever") from None
+            raise Divergent(message, hint="a decoder would go round it for ever")
 
     def spaced(self, modes: list[Mode], start: int) -> _core.SpacedGrammar:
         roles = self._labels, len(self.marks), self._backoff, self._failure, self.exact

@@ -10,6 +10,7 @@ from itertools import islice
 
 from grmkit import files
 from grmkit.compilers.lexicon.entries import RESERVED_WORDS, Table, check_phone, check_word
+from grmkit.compilers.numerals import UNSIGNED_NUMBER
 from grmkit.errors import FormatError, InvalidArgument, Place, quote, warn
 from grmkit.fst.tokens import ODD_SPACE, WORD
 
@@ -17,7 +18,7 @@ _VARIANT = re.compile(r"(?<=.)\([0-9]+\)$")
 # A disambiguation symbol opens no comment, so that it is refused and not dropped.
 _COMMENT = re.compile(r" (?:#(?![0-9]+(?: |$))|;;;)")
 _COMMENT_MARK = re.compile(r"#+|;;")
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(rf"[-+]?{UNSIGNED_NUMBER}")
 _FRACTION = re.compile(r"[-+]?(?:[0-9]*[.,][0-9]+(?:[eE][-+]?[0-9]+)?|[0-9]+[eE]-[0-9]+)")
 _TWO_COLUMNS = re.compile(r"[^ \t]++\t[^\t]*+")
 _CSV_ROW = re.compile(r'[^ ,;]+[,;][^ ,;].*|"[^" ]+"[ ,;].*"')

@@ -14,7 +14,7 @@ from typing import Any, Self, TypeAlias
 
 from grmkit import files
 from grmkit.arguments import check_path, check_string
-from grmkit.compilers.table import is_weight, read_weight
+from grmkit.compilers.numerals import is_weight, read_weight
 from grmkit.errors import FormatError, InvalidArgument, Place, did_you_mean, quote
 from grmkit.fst.tokens import WORD, check_text
 

@@ -1,7 +1,11 @@
 from pathlib import Path
 
-from grmkit.compilers.grm import compile_expression, compile_grammar
+from grmkit.compilers.grm import compile_grammar, expression_grammar
 from grmkit.errors import NoMatch
+
+
+def compile_expression(text, **options):
+    return expression_grammar(text, **options).exports[""]
 
 
 def outputs(machine, text, limit=50):

@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from grmkit.compilers.grm import compile_expression
 from grmkit.errors import GrammarError
+from tests.compilers.grm.support import compile_expression
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,11 @@ import warnings
 import pytest
 
 from grmkit import fst
-from grmkit.compilers.grm import compile_expression, compile_grammar
+from grmkit.compilers.grm import compile_grammar
 from grmkit.compilers.grm.builtins import BUILTINS
 from grmkit.errors import Error, FileError, FormatError
 from grmkit.fst import formats
-from tests.compilers.grm.support import outputs
+from tests.compilers.grm.support import compile_expression, outputs
 
 SIGMA = '("a" | "b")*'
 

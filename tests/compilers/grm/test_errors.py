@@ -2,8 +2,9 @@ import random
 
 import pytest
 
-from grmkit.compilers.grm import compile_expression, compile_grammar
+from grmkit.compilers.grm import compile_grammar
 from grmkit.errors import Error
+from tests.compilers.grm.support import compile_expression
 
 # ⟦ ⟧ enclose what the carets have to mark.
 CASES = [

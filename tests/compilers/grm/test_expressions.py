@@ -3,9 +3,9 @@ from itertools import product
 
 import pytest
 
-from grmkit.compilers.grm import compile_expression, compile_grammar
+from grmkit.compilers.grm import compile_grammar
 from grmkit.errors import BudgetExceeded
-from tests.compilers.grm.support import outputs
+from tests.compilers.grm.support import compile_expression, outputs
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,10 @@
 import pytest
 
 from grmkit import fst
-from grmkit.compilers.grm import compile_expression, compile_grammar
+from grmkit.compilers.grm import compile_grammar
 from grmkit.errors import GrmkitWarning
 from grmkit.fst import formats
-from tests.compilers.grm.support import outputs
+from tests.compilers.grm.support import compile_expression, outputs
 
 NOUNS = """
     number = Feature['number', 'one', 'many'];

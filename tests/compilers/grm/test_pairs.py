@@ -3,8 +3,7 @@ import random
 import pytest
 
 from grmkit import fst
-from grmkit.compilers.grm import compile_expression
-from tests.compilers.grm.support import outputs
+from tests.compilers.grm.support import compile_expression, outputs
 
 SIDES = ['""', '"ab"', '"b"?', '("a" | "bab" <1>)', '("a" : "bb")', '"a"{1,3}', '("ab"? "" <2>)']
 

@@ -3,8 +3,7 @@ import random
 import pytest
 
 from grmkit import fst
-from grmkit.compilers.grm import compile_expression
-from tests.compilers.grm.support import outputs
+from tests.compilers.grm.support import compile_expression, outputs
 
 PARENS = '("(" : ")") | ("<" : ">")'
 STACKS = '("(" : "[1]") | ("<" : "[2]")'

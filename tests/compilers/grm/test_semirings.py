@@ -3,9 +3,8 @@ import math
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.grm import compile_expression
 from grmkit.errors import InvalidArgument
-from tests.compilers.grm.support import compile_files
+from tests.compilers.grm.support import compile_expression, compile_files
 
 pytestmark = pytest.mark.usefixtures("in_scratch_folder")
 

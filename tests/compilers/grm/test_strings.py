@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from grmkit.compilers.grm import compile_expression
 from grmkit.compilers.grm.strings import BadString, labels_of
 from grmkit.fst.generated import generated_label, generated_name
+from tests.compilers.grm.support import compile_expression
 
 
 @pytest.mark.parametrize(

@@ -19,8 +19,6 @@ _HEADERS = {
     ".grxml": "SRGS in XML starts with `<?xml` or `<grammar`",
 }
 
-ENDINGS = (*_NLTK_ENDINGS, *_HEADERS)
-
 
 @making_many()
 def read(data: bytes | str, name: str, folders: Sequence[Path], watched: Watched) -> Source:

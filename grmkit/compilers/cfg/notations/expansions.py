@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 from grmkit.compilers.cfg.notations.text import Mistake, Span, Text
 from grmkit.compilers.cfg.rules import Tag
 from grmkit.compilers.nesting import MAX_BRACKETS
-from grmkit.compilers.table import UNSIGNED_NUMBER
+from grmkit.compilers.numerals import UNSIGNED_NUMBER
 from grmkit.errors import BudgetExceeded, quote
 from grmkit.fst import tokens
 from grmkit.fst.symbols import EPSILON_SYMBOL

@@ -13,7 +13,7 @@ from itertools import accumulate
 from sys import intern
 
 from grmkit.compilers.cfg.rules import Nonterminal, Rule, Source, Symbol, spell
-from grmkit.compilers.table import UNSIGNED_NUMBER
+from grmkit.compilers.numerals import UNSIGNED_NUMBER
 from grmkit.errors import GrammarError, InvalidArgument, Place, quote, warn
 from grmkit.fst import tokens
 from grmkit.fst.semiring import check_weight
@@ -195,9 +195,8 @@ def _diagnosis(token: re.Match[str]) -> tuple[str, str | None]:
         "->": "each rule starts on a line of its own",
         "\\": "it continues a rule only as the last thing on a line",
     }
-    return f"unexpected {quote(found)}", hints.get(
-        found, "a word goes in plain quotes, like 'this'"
-    )
+    hint = hints.get(found, "a word goes in plain quotes, like 'this'")
+    return f"unexpected {quote(found)}", hint
 
 
 def _with_probabilities(written: list[tuple[Rule, float | None]]) -> Iterator[Rule]:

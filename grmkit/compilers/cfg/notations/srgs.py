@@ -18,12 +18,13 @@ from grmkit.compilers.cfg.notations.expansions import (
     Words,
 )
 from grmkit.compilers.cfg.notations.text import Mistake, Span
+from grmkit.compilers.numerals import read_count
 from grmkit.errors import did_you_mean, quote
 
 SPECIAL_RULES = ("NULL", "VOID", "GARBAGE")
 _MODES = ("voice", "dtmf")
 _KEYS = {key: key for key in "0123456789*#ABCD"} | {"star": "*", "pound": "#"}
-_COUNTS = re.compile(r"\s*(\d+)\s*(?:(-)\s*(\d+)?\s*)?", re.ASCII)
+_COUNTS = re.compile(r"\s*(\d+)\s*(?:(-)\s*+(\d+)?\s*)?", re.ASCII)
 _NOT_IN_A_NAME = re.compile(r"[\s<>#]")
 
 
@@ -93,16 +94,11 @@ def special_rule(name: str, span: Span) -> Expansion:
 def repeated(expansion: Expansion, counts: str, probability: str | None, span: Span) -> Expansion:
     if not (match := _COUNTS.fullmatch(counts)):
         raise Mistake(span, f"{quote(counts)} is not a repeat", "expected one like 3, 0-1 or 2-")
-    at_least = _count(match[1])
-    at_most = _count(match[3]) if match[3] else None if match[2] else at_least
+    at_least = read_count(match[1])
+    at_most = read_count(match[3]) if match[3] else None if match[2] else at_least
     if at_most is not None and at_most < at_least:
         raise Mistake(span, f"the repeat {quote(counts)} ends before it starts")
     odds = EVEN_ODDS if probability is None else expansions.number(probability, span, "probability")
     if odds > 1:
         raise Mistake(span, f"{odds:g} is not a probability", "expected a number from 0 to 1")
     return (Repeat(expansion, at_least, at_most, odds, span),)
-
-
-def _count(digits: str) -> int:
-    """`int` refuses thousands of digits, and twenty are as far over the limit."""
-    return int(digits.lstrip("0")[:20] or 0)
