@@ -174,7 +174,7 @@ def grm_operations(data, folder):
 
 
 # It has a warning, a marker and a lookup. Its machines are small, so that damage meets the JSON.
-CACHED = """export mixed = "é".utf8 | "[m]é"; export table = StringFile['pairs.tsv'];"""
+CACHED = """export mixed = "é".utf8 | "[mark]é"; export table = StringFile['pairs.tsv'];"""
 
 
 def compile_cached(folder, get, put):
