@@ -5,8 +5,9 @@ from __future__ import annotations
 import click
 
 from grmkit.cli.models import ModelCommand, Reader
-from grmkit.cli.options import TEXT
+from grmkit.cli.options import TEXT, normalize_option
 from grmkit.fst.drawing import MAX_STATES, draw
+from grmkit.fst.unicode_forms import Wanted, fit_input
 
 
 @click.command(
@@ -29,6 +30,12 @@ from grmkit.fst.drawing import MAX_STATES, draw
     show_default=True,
     help="Cut a machine that has more.",
 )
-def command(model: str, reader: Reader, output: str, input: str | None, max_states: int) -> None:
+@normalize_option
+def command(
+    model: str, reader: Reader, output: str, input: str | None, max_states: int, normalize: Wanted
+) -> None:
     """Draw MODEL. Every format but DOT needs Graphviz."""
-    draw(reader.machine(model), output, input=input, max_states=max_states)
+    if normalize and input is None:
+        raise click.UsageError("--normalize is for the text of --input.")
+    fst = reader.machine(model)
+    draw(fst, output, input=input and fit_input(input, normalize, fst), max_states=max_states)

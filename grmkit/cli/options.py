@@ -78,7 +78,7 @@ normalize_option = click.option(
     metavar="[FORM]",
     shell_complete=lambda _, __, start: [form for form in FORMS if form.startswith(start)],
     callback=lambda _, __, form: form.upper() if form in FORMS else form,
-    help="Put the input into the model's Unicode form, or into nfc, nfd, nfkc or nfkd.",
+    help="Bring text to one Unicode form: the model's, or nfc, nfd, nfkc or nfkd.",
 )
 """Gives a `Wanted` of `unicode_forms`. `Command` lets it stand without its value."""
 

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
-from grmkit.errors import NoMatch, amending_warnings
-from grmkit.fst import Fst, SymbolTable
-from grmkit.fst.unicode_forms import (
-    CANONICAL,
-    Wanted,
-    fit_words,
-    in_form,
-)
+from grmkit.errors import NoMatch, amending_warnings, warn
+from grmkit.fst import Fst, SymbolTable, relabel, tokens
+from grmkit.fst.operands import retyped
+from grmkit.fst.tokens import Side
+from grmkit.fst.unicode_forms import CANONICAL, Wanted, fit_words, in_form, words_hint
 
 if TYPE_CHECKING:
-    from grmkit.compilers.lexicon import Lexicon
+    from grmkit.fst.lattices import Lattice
+    from grmkit.fst.training.examples import Examples
     from grmkit.pipelines.align import Alignment, Neighbour
-    from grmkit.pipelines.mt import Translator
+
+OTHER_FORM = "the model has this text in another Unicode form"
 
 _Found = TypeVar("_Found", "Alignment", "Neighbour")
 
@@ -40,23 +40,61 @@ def in_cheapest_form(
     return search(*(attempts[0] if len(attempts) == 1 else min(attempts, key=cost)))
 
 
-def known_to(translator: Translator) -> Callable[[str], bool]:
-    """Tells whether it has a word, or all the letters of one in some case."""
-    if isinstance(table := translator.fst.input_type, SymbolTable):
-        return table.__contains__
-    letters = cache(lambda: set(map(chr, translator.fst.labels("input"))))
-    return lambda word: all(letters() & {x, x.lower(), x.upper()} for x in word)
+def known_to(machine: Fst, side: Side = "input") -> Callable[[str], bool]:
+    """Tells whether a side has a word; or, if it has characters, all those of one."""
+    held = machine.input_type if side == "input" else machine.output_type
+    if isinstance(held, SymbolTable):
+        return held.__contains__
+    labels = cache(lambda: set(machine.labels(side)))
+    return lambda word: labels().issuperset(tokens.encode(word, held))
 
 
-def with_forms_of(grammar: Fst, lexicon: Lexicon, wanted: Wanted) -> Lexicon:
-    """`lexicon`, with entries for those words of `grammar` that it has only in another form."""
-    table = grammar.input_type
-    assert isinstance(table, SymbolTable)
-    missing = [word for word in table if word not in lexicon]
-    heads = {in_form(each.word, wanted): each.word for each in lexicon} if missing else {}
-    entries = []
-    for word in missing:
-        known = heads.get(in_form(word, wanted)) or fit_words(word, wanted, lexicon.__contains__)
-        if known in lexicon:
-            entries += [each._replace(word=word) for each in lexicon.pronunciations(known)]
-    return lexicon.extended(entries) if entries else lexicon
+def counterparts(words: Iterable[str], known: Collection[str], wanted: Wanted) -> dict[str, str]:
+    """Each of `words` that is `known` only in another form, with its spelling there."""
+    missing = [word for word in words if word not in known] if wanted else []
+    spellings = {in_form(word, wanted): word for word in known} if missing else {}
+    return {word: found for word in missing if (found := spellings.get(in_form(word, wanted)))}
+
+
+def respelt(lattice: Lattice, spelling: Callable[[str], str]) -> Lattice:
+    """`lattice` with the `spelling` of each word. Its table only grows."""
+    labels = lattice.labels.tolist()
+    table, changes = _label_changes(lattice.words, labels, spelling)
+    if not changes:
+        return lattice
+    return lattice.replace(words=table, labels=[changes.get(label, label) for label in labels])
+
+
+def with_respelt_outputs(machine: Fst, spelling: Callable[[str], str]) -> Fst:
+    """The same for a machine that writes words. Any other stays as it is."""
+    if not isinstance(words := machine.output_type, SymbolTable):
+        return machine
+    table, changes = _label_changes(words, machine.labels("output"), spelling)
+    return relabel(retyped(machine, machine.input_type, table), output=changes)
+
+
+def _label_changes(
+    table: SymbolTable, labels: Iterable[int], spelling: Callable[[str], str]
+) -> tuple[SymbolTable, dict[int, int]]:
+    words = {label: word for label in sorted(set(labels)) if (word := table.symbol(label))}
+    changed = {label: new for label, word in words.items() if (new := spelling(word)) != word}
+    table = table.extended(changed.values()) if changed else table
+    return table, {label: table[word] for label, word in changed.items()}
+
+
+def fitted_examples(examples: Examples, reader: Fst, writer: Fst, wanted: Wanted) -> Examples:
+    """With inputs as `reader` has them and outputs as `writer` does; or else with a warning."""
+
+    def fitted(texts: list[str | None], is_known: Callable[[str], bool]) -> list[str | None]:
+        if wanted:
+            return [text and fit_words(text, wanted, is_known) for text in texts]
+        unusual = " ".join(text for text in texts if text and not text.isascii())
+        if hint := words_hint(dict.fromkeys(tokens.WORD.findall(unusual)), is_known):
+            warn(OTHER_FORM, place=examples.place, hint=hint)
+        return texts
+
+    return replace(
+        examples,
+        inputs=fitted(examples.inputs, known_to(reader)),
+        outputs=fitted(examples.outputs, known_to(writer, "output")),
+    )

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from unicodedata import is_normalized, normalize
 
-from grmkit.errors import quote, warn
+from grmkit.errors import Place, quote, warn
 from grmkit.fst.tokens import ODD_SPACE, ODD_SPACES, WORD
 
 
@@ -25,6 +25,19 @@ def warn_of_forms(
                     hint=f"the two count as different: {mend}",
                 )
                 return
+
+
+def twin_among(words: Collection[str]) -> str | None:
+    """One of `words` that is also there in NFC."""
+    if is_normalized("NFC", " ".join(words)):
+        return None
+    known = set(words)
+    return next((x for x in words if x != (nfc := normalize("NFC", x)) and nfc in known), None)
+
+
+def warn_of_twin(word: str, place: Place | None = None) -> None:
+    message = f"{quote(word)} is also there in another Unicode normalization form"
+    warn(message, place=place, hint="each is learnt by itself: `--normalize` mends that")
 
 
 def warn_of_spaces(

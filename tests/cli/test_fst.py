@@ -189,3 +189,10 @@ def test_the_flags_of_older_scripts_are_taken(grmkit):
 def test_a_mistake_in_usage_is_named(grmkit, arguments, message):
     done = grmkit("fst", *arguments.split())
     assert (done.status, message in done.stderr) == (2, True)
+
+
+def test_relabel_refuses_two_changes_of_one_label(grmkit):
+    Path("pairs").write_text("97 98\n97 98\n97 99\n")
+    done = grmkit("fst", "relabel", "-e", '"a"', "--input-pairs", "pairs")
+    assert done.status == 2
+    assert "pairs:3: an earlier line changes 97 to 98" in done.stderr

@@ -18,6 +18,7 @@ from grmkit.cli.options import (
     g2p_option,
     json_option,
     nbest_option,
+    normalize_option,
     probabilities_option,
     strip_stress_option,
 )
@@ -28,11 +29,14 @@ from grmkit.compilers.model import Options
 from grmkit.compilers.ngram import load_model
 from grmkit.errors import NoMatch
 from grmkit.fst.formats.lattice_kinds import key_of
+from grmkit.fst.unicode_forms import Wanted
 from grmkit.pipelines.asr.decoder import Decoder
+from grmkit.pipelines.asr.forms import bind_in_form
 from grmkit.pipelines.asr.graph import Graph
 from grmkit.pipelines.asr.score_files import Utterance, load_scores
 from grmkit.pipelines.asr.transcript import Transcript, Word
 from grmkit.pipelines.asr.utterances import decoded
+from grmkit.pipelines.lm.forms import spelt_as_in
 from grmkit.workers import Workers
 
 if TYPE_CHECKING:
@@ -78,6 +82,7 @@ def _number(name: str, default: float | None, help: str, **bounds: Any) -> Decor
 @probabilities_option
 @strip_stress_option
 @g2p_option
+@normalize_option
 @worker_options
 def command(
     folder: str,
@@ -92,6 +97,7 @@ def command(
     probabilities: bool,
     strip_stress: bool,
     g2p: str | None,
+    normalize: Wanted,
     workers: Workers,
     **settings: Any,
 ) -> None:
@@ -108,13 +114,16 @@ def command(
         raise click.UsageError("--old names the model that --rescore takes the place of.")
     if (probabilities or strip_stress) and not lexicon:
         raise click.UsageError("--probabilities and --strip-stress are for a --lexicon.")
+    if normalize and not (bind or settings["rescore"]):
+        raise click.UsageError("--normalize is for the words of --bind or --rescore.")
     graph = Graph.load(folder)
     reading: dict[str, Any] = {"probabilities": probabilities, "strip_stress": strip_stress}
     pronunciations = Lexicon.load(lexicon, **reading) if lexicon else None
     for slot, phrases in Reader((), Options(), bind).bound().options.bindings.items():
-        graph = graph.bind(slot, phrases, pronunciations, g2p=g2p)
+        graph = bind_in_form(graph, slot, phrases, pronunciations, g2p, normalize)
     for key in filter(settings.get, ("rescore", "old")):
-        settings[key], _ = load_model(settings[key], words=graph.words)
+        model, _ = load_model(settings[key], words=graph.words)
+        settings[key] = spelt_as_in(model, graph.words, normalize)
     answerer = _Answerer(Decoder(graph, **settings), nbest, as_json, names, partial, bool(lattices))
     utterances = chain.from_iterable(map(load_scores, paths))
     workers = without_reading_ahead(paths, workers)

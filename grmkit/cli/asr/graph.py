@@ -25,12 +25,12 @@ from grmkit.compilers.lexicon import Lexicon
 from grmkit.fst import Fst, formats
 from grmkit.pipelines.asr import exporting, folders
 from grmkit.pipelines.asr.building import speller
+from grmkit.pipelines.asr.forms import bind_in_form, with_phones_of, with_words_of
 from grmkit.pipelines.asr.grammars import Source, as_grammar, named_by, of_model
 from grmkit.pipelines.asr.graph import Graph
 from grmkit.pipelines.asr.layers import Stage
 from grmkit.pipelines.asr.tokens import as_tokens
 from grmkit.pipelines.asr.topologies import TOPOLOGIES
-from grmkit.pipelines.known_forms import with_forms_of
 
 
 @click.command(
@@ -155,10 +155,13 @@ def _built(grammar: str, reader: Reader, options: dict[str, Any]) -> Graph:
         if lexicon is None and options["g2p"] is None:
             lexicon = speller(options["tokens"] or (), options["blank"])
         source = as_grammar(source, slots).machine
-        lexicon = None if lexicon is None else with_forms_of(source, lexicon, normalize)
+        if lexicon is not None:
+            lexicon = with_words_of(source, lexicon, normalize)
+            if rules is None:
+                lexicon = with_phones_of(options["tokens"] or (), lexicon, normalize)
     graph = Graph.build(source, lexicon, phonology=rules, report=table.show, **options)
     for name in sorted(bindings.keys() - fixed):
-        graph = graph.bind(name, bindings[name], g2p=options["g2p"])
+        graph = bind_in_form(graph, name, bindings[name], None, options["g2p"], normalize)
     return graph
 
 

@@ -14,12 +14,13 @@ from grmkit import files
 from grmkit.cli.command import Group
 from grmkit.cli.console import report
 from grmkit.cli.models import ModelCommand, Reader, refuse_expressions
-from grmkit.cli.options import TEXT, check_one_pipe, json_option, nbest_option
+from grmkit.cli.options import TEXT, check_one_pipe, json_option, nbest_option, normalize_option
 from grmkit.cli.results import json_line, show_rate
 from grmkit.errors import Error, NoMatch, Place
 from grmkit.fst import SymbolTable, formats
 from grmkit.fst.lattices import Lattice, Sentence, load_lattices, save_lattices
 from grmkit.fst.lattices.storage import FORMATS
+from grmkit.fst.unicode_forms import Wanted
 from grmkit.pipelines.asr.lattices import Rescorer, oracle_rate
 
 _Command = Callable[..., None]
@@ -139,19 +140,21 @@ def prune(lattices: _Input, beam: float, output: str, format: str | None) -> Non
 @_writing
 @click.option("--old", metavar="MODEL", help="Take only this model's share out of graph costs.")
 @click.option("--add", is_flag=True, help="Keep the graph costs, and add to them.")
+@normalize_option
 def rescore(
     model: str,
     lattices: _Input,
     reader: Reader,
     old: str | None,
     add: bool,
+    normalize: Wanted,
     output: str,
     format: str | None,
 ) -> None:
     """Put the costs of MODEL in the place of the graph costs. Back-off is exact."""
     models = reader.having(semiring="tropical").picked([model] if old is None else [model, old])
     words = None if reader.options.token_type else lattices.words
-    rescorer = Rescorer(*models, words=words, add=add)
+    rescorer = Rescorer(*models, words=words, add=add, wanted=normalize)
     save_lattices(rescorer(lattices), output, format=format, words=lattices.words)
 
 
@@ -208,8 +211,9 @@ def posteriors(lattices: _Input, scale: float, as_json: bool) -> None:
     required=True,
     help="A line for each lattice: its name and words, or just words in the lattices' order.",
 )
+@normalize_option
 @_json_option
-def oracle(lattices: _Input, reference: str, as_json: bool) -> None:
+def oracle(lattices: _Input, reference: str, normalize: Wanted, as_json: bool) -> None:
     """Print each lattice's name, fewest word errors and nearest sentence; then the error rate."""
 
     def show(name: str, errors: int, text: str) -> None:
@@ -219,7 +223,7 @@ def oracle(lattices: _Input, reference: str, as_json: bool) -> None:
             print(name, errors, text, sep="\t")
 
     references = list(files.read_lines(reference))
-    rate = oracle_rate(lattices, references, files.display_name(reference), show)
+    rate = oracle_rate(lattices, references, files.display_name(reference), show, normalize)
     show_rate(rate, words=True, as_json=as_json)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -10,17 +9,19 @@ from typing import Any
 
 import click
 
-from grmkit import files, fst
+from grmkit import fst
 from grmkit.compilers.loading import load
-from grmkit.errors import FormatError, InvalidArgument, Place
+from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst
+from grmkit.fst.formats.label_pairs import LABEL, read_label_pairs
+from grmkit.fst.named_maps import named_map
 from grmkit.fst.tokens import Side, label_named
 
-_NUMBER = re.compile("[0-9]{1,20}")
+_OUTPUTS = {"functional": "one", "nonfunctional": "all", "disambiguate": "best"}
 
 
 def _label(name: str, machine: Fst) -> int:
-    return int(name) if _NUMBER.fullmatch(name) else label_named(name, machine.input_type)
+    return int(name) if LABEL.fullmatch(name) else label_named(name, machine.input_type)
 
 
 def closure(machine: Fst, plus: bool, at_least: int = 0, at_most: int | None = None) -> Fst:
@@ -71,19 +72,8 @@ def compose(first: Fst, second: Fst, **options: Any) -> Fst:
 
 def relabel(machine: Fst, input_pairs: str = "", output_pairs: str = "") -> Fst:
     """Return the machine with labels changed as files say, which have two numbers on a line."""
-    return fst.relabel(machine, input=_pairs(input_pairs), output=_pairs(output_pairs))
-
-
-def _pairs(path: str) -> dict[int, int]:
-    pairs = {}
-    for number, line in enumerate(files.read_text(path).split("\n") if path else [], 1):
-        match line.split():
-            case [old, new] if _NUMBER.fullmatch(old) and _NUMBER.fullmatch(new):
-                pairs[int(old)] = int(new)
-            case [_, *_]:
-                place = Place(files.display_name(path), number, text=line)
-                raise FormatError("expected two labels: the old and the new", place=place)
-    return pairs
+    input, output = (read_label_pairs(x) if x else {} for x in (input_pairs, output_pairs))
+    return fst.relabel(machine, input=input, output=output)
 
 
 def encode(
@@ -108,9 +98,7 @@ def push(machine: Fst, weights: bool, labels: bool, **options: Any) -> Fst:
 def determinize(machine: Fst, **options: Any) -> Fst:
     """Return an equivalent machine with at most one arc per state and input label."""
     if det_type := options.pop("det_type", None):
-        options["outputs"] = {"functional": "one", "nonfunctional": "all", "disambiguate": "best"}[
-            det_type
-        ]
+        options["outputs"] = _OUTPUTS[det_type]
     return fst.determinize(machine, **options)
 
 
@@ -119,35 +107,9 @@ def arcsort(machine: Fst, side: str = "input") -> Fst:
     return fst.arcsort(machine, "input" if side in ("input", "ilabel") else "output")
 
 
-_CONVERSIONS = {"to-std": "tropical", "to-log": "log", "to-log64": "log64"}
-MAP_TYPES = ["identity", "invert", "plus", "power", "quantize", "rmweight", "times", *_CONVERSIONS]
-
-
-def map_weights(
-    machine: Fst,
-    map_type: str,
-    weight: float | None = None,
-    power: float = 1,
-    delta: float = 1 / 1024,
-) -> Fst:
+def map_weights(machine: Fst, map_type: str, **operands: float) -> Fst:
     """Return the machine with each weight changed on its own."""
-    ring = machine.semiring
-    if map_type in _CONVERSIONS:
-        return fst.convert(machine, _CONVERSIONS[map_type])
-    if map_type in ("plus", "times") and weight is None:
-        raise click.UsageError(f"`{map_type}` needs a --weight.")
-    if not delta > 0:
-        raise InvalidArgument(f"delta must be above 0, not {delta}")
-    functions = {
-        "identity": lambda w: w,
-        "invert": lambda w: ring.divide(ring.one, w),
-        "plus": lambda w: ring.plus(w, ring.check(weight)),
-        "times": lambda w: ring.times(w, ring.check(weight)),
-        "power": lambda w: ring.from_cost(ring.cost(w) * power),
-        "quantize": lambda w: ring.from_cost((ring.cost(w) / delta + 0.5) // 1 * delta),
-        "rmweight": lambda w: ring.one,
-    }
-    return fst.map_weights(machine, functions[map_type])
+    return named_map(machine, map_type, **operands)
 
 
 def shortestpath(machine: Fst, n: int, unique: bool, threshold: float | None = None) -> Fst:

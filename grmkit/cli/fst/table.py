@@ -10,6 +10,7 @@ import click
 from grmkit import fst
 from grmkit.cli.fst import adapters
 from grmkit.cli.options import TEXT, option
+from grmkit.fst.named_maps import MAP_NAMES
 from grmkit.fst.numeric_semirings import SEMIRINGS
 
 
@@ -99,9 +100,7 @@ _RELABEL = [
     _value("--output-pairs --relabel-opairs output_pairs", "The changes of output labels.", "FILE"),
 ]
 _MAP = [
-    _choice(
-        "--type --map-type map_type", " ".join(adapters.MAP_TYPES), "The change.", required=True
-    ),
+    _choice("--type --map-type map_type", " ".join(MAP_NAMES), "The change.", required=True),
     _value("--weight", "The other operand of plus and times.", "W", type=float),
     _value("--power", "The exponent of power.", "P", type=float),
     _value("--delta", "The step of quantize.", "D", type=float),

@@ -7,11 +7,13 @@ from typing import Any, get_args
 import click
 
 from grmkit.cli.models import ModelCommand, Reader, is_expression, write, writing_options
+from grmkit.cli.options import normalize_option
 from grmkit.cli.results import show_iteration
 from grmkit.cli.workers import jobs_option
 from grmkit.fst.tokens import Side
 from grmkit.fst.training import train
 from grmkit.fst.training.settings import ITERATIONS, TOLERANCE, Distribution
+from grmkit.fst.unicode_forms import Wanted
 
 
 @click.command(
@@ -49,12 +51,14 @@ from grmkit.fst.training.settings import ITERATIONS, TOLERANCE, Distribution
 @click.option("--pseudocount", default=0.0, metavar="K", help="Add K to every count.")
 @click.option("--seed", type=int, metavar="S", help="Start from random weights.")
 @click.option("--restarts", default=0, metavar="N", help="Keep the best of N more random starts.")
+@normalize_option
 @jobs_option
 @writing_options
 def command(
     arguments: tuple[str, ...],
     before: str | None,
     after: str | None,
+    normalize: Wanted,
     reader: Reader,
     output: str,
     format: str | None,
@@ -65,17 +69,17 @@ def command(
     A line of EXAMPLES has an input, a tab and an output, then optionally a tab and a count. In a
     file without tabs each line is an output, whose input is hidden.
     """
+    from grmkit.fst.training.examples import as_examples
+    from grmkit.pipelines.known_forms import fitted_examples
+
     if len(arguments) not in (1, 2) or is_expression(arguments[-1]):
         raise click.UsageError("`train` takes MODEL EXAMPLES. Name the output with -o.")
     model, examples = ("-", *arguments)[-2:]
     if [model, examples, before, after].count("-") > 1:
         raise click.UsageError("`train` takes MODEL EXAMPLES, and only one can be a pipe.")
-    training = train(
-        reader.machine(model),
-        examples,
-        before=None if before is None else reader.named(before),
-        after=None if after is None else reader.named(after),
-        report=show_iteration,
-        **settings,
-    )
+    fst = reader.machine(model)
+    first, last = (None if name is None else reader.named(name) for name in (before, after))
+    given = as_examples(examples, settings["observed"])
+    given = fitted_examples(given, first or fst, last or fst, normalize)
+    training = train(fst, given, before=first, after=last, report=show_iteration, **settings)
     write(training.fst, output, format)

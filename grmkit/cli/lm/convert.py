@@ -7,13 +7,15 @@ import click
 from grmkit import files
 from grmkit.cli.command import Command
 from grmkit.cli.models import write
-from grmkit.cli.options import check_one_pipe
+from grmkit.cli.options import check_one_pipe, normalize_option
 from grmkit.compilers.ngram import load_model
 from grmkit.fst import formats
 from grmkit.fst.formats.endings import MACHINE_ENDINGS
+from grmkit.fst.unicode_forms import Wanted
 from grmkit.lm import NgramModel
 from grmkit.lm.machines import BACKOFFS, Backoff
 from grmkit.lm.storage import ENDINGS, WRITERS
+from grmkit.pipelines.lm.forms import in_one_form, spelt_as_in, warn_of_other_form
 
 
 @click.command(
@@ -35,6 +37,7 @@ from grmkit.lm.storage import ENDINGS, WRITERS
 )
 @click.option("--strict", is_flag=True, help="Refuse an ARPA file that would get a warning.")
 @click.option("--clamp", is_flag=True, help="Read a log-probability above 0 as 0.")
+@normalize_option
 def command(
     source: str,
     output: str,
@@ -43,6 +46,7 @@ def command(
     format: str | None,
     strict: bool,
     clamp: bool,
+    normalize: Wanted,
 ) -> None:
     """Convert the n-gram model IN to ARPA text (.arpa), a compact file (.gklm) or a machine (.fst).
 
@@ -58,6 +62,11 @@ def command(
     model, was_machine = load_model(path, words=table, strict=strict, clamp=clamp)
     if was_machine and not (format or backoff or files.ending(output) in MACHINE_ENDINGS):
         format = "arpa"
+    if table is None or format in WRITERS:
+        model = in_one_form(model, normalize)
+    else:
+        model = spelt_as_in(model, table, normalize)
+        warn_of_other_form(model, table)
     if format not in WRITERS:
         fst = NgramModel(model._core).to_fst(backoff=backoff or "failure", words=table)
         del model  # which is as large

@@ -10,10 +10,12 @@ from grmkit import files
 from grmkit.cli.command import Command
 from grmkit.cli.console import tell
 from grmkit.cli.lm.options import characters_option, numbers, output_option
-from grmkit.cli.options import check_one_pipe
+from grmkit.cli.options import check_one_pipe, normalize_option
 from grmkit.compilers.ngram import load_model
+from grmkit.fst.unicode_forms import Wanted
 from grmkit.lm import NgramModel
 from grmkit.lm.training import tuned_weights
+from grmkit.pipelines.lm.forms import spelt_alike, tuning_text, warn_of_twins
 
 
 @click.command(
@@ -31,12 +33,14 @@ from grmkit.lm.training import tuned_weights
 )
 @click.option("--tune", metavar="TEXT", help="Find the weights that suit this held-out text best.")
 @characters_option
+@normalize_option
 def command(
     paths: Sequence[str],
     output: str,
     weights: list[float] | None,
     tune: str | None,
     characters: bool,
+    normalize: Wanted,
 ) -> None:
     """Interpolate n-gram models, of any vocabularies and orders, into one."""
     if weights is not None and tune is not None:
@@ -44,8 +48,11 @@ def command(
     if characters and tune is None:
         raise click.UsageError("--characters is for the text of --tune, and there is none.")
     check_one_pipe(*paths, tune)
-    models = [load_model(files.or_shipped(path))[0] for path in paths]
+    models = spelt_alike([load_model(files.or_shipped(path))[0] for path in paths], normalize)
     if tune is not None:
-        weights = tuned_weights(models, tune, characters=characters)
+        text = tuning_text(tune, models, characters, normalize)
+        weights = tuned_weights(models, text, characters=characters)
         tell(f"weights: {','.join(f'{weight:.4g}' for weight in weights)}")
-    NgramModel.mix(models, weights).save(output)
+    mixture = NgramModel.mix(models, weights)
+    warn_of_twins(mixture)
+    mixture.save(output)

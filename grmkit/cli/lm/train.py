@@ -10,16 +10,18 @@ import click
 from grmkit import files
 from grmkit.cli.lm.options import characters_option, numbers, output_option
 from grmkit.cli.models import ModelCommand, Reader, is_expression
-from grmkit.cli.options import check_one_pipe, parse_size, read_as_option
+from grmkit.cli.options import check_one_pipe, normalize_option, parse_size, read_as_option
 from grmkit.cli.workers import worker_options
 from grmkit.compilers.readers import SOURCE_ENDINGS
 from grmkit.fst import Fst
 from grmkit.fst.formats.endings import MACHINE_ENDINGS
+from grmkit.fst.unicode_forms import Wanted
 from grmkit.lm import NgramModel
 from grmkit.lm.model import SENTENCES
 from grmkit.lm.storage import ENDINGS
 from grmkit.lm.text import read_vocabulary
 from grmkit.lm.training import SMOOTHINGS
+from grmkit.pipelines.lm.forms import training_text, warn_of_twins
 from grmkit.workers import Workers
 
 # A lattice of HTK would otherwise pass for a text.
@@ -66,12 +68,14 @@ _MODEL_ENDINGS = {*SOURCE_ENDINGS, *ENDINGS, *MACHINE_ENDINGS}
     help="Spill counts to disk past this, such as 500M.",
 )
 @read_as_option("model", "What the files are, whatever they end in.")
+@normalize_option
 @worker_options
 def command(
     sources: Sequence[str],
     output: str,
     vocabulary: str | None,
     read_as: str | None,
+    normalize: Wanted,
     reader: Reader,
     workers: Workers,
     **settings: Any,
@@ -82,10 +86,16 @@ def command(
     """
     check_one_pipe(*sources, vocabulary)
     models = [source for source in sources if _is_model(source, read_as)]
-    texts = [source for source in sources if source not in models]
     words = None if vocabulary is None else read_vocabulary(vocabulary)
+    texts = [
+        training_text(source, words, settings["characters"], normalize)
+        for source in sources
+        if source not in models
+    ]
     settings |= {"jobs": workers.jobs, "cluster": workers.cluster}
-    NgramModel.train(*texts, *_machines(models, reader), vocabulary=words, **settings).save(output)
+    model = NgramModel.train(*texts, *_machines(models, reader), vocabulary=words, **settings)
+    warn_of_twins(model)
+    model.save(output)
 
 
 def _is_model(source: str, read_as: str | None) -> bool:

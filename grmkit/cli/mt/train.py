@@ -8,9 +8,9 @@ import click
 
 from grmkit import files
 from grmkit.cli.command import Command
-from grmkit.cli.options import probabilities_option, strip_stress_option
-from grmkit.pipelines import mt
-from grmkit.pipelines.mt.training import ORDER
+from grmkit.cli.options import normalize_option, probabilities_option, strip_stress_option
+from grmkit.fst.unicode_forms import Wanted
+from grmkit.pipelines.mt.training import ORDER, of_lexicon, of_text
 
 
 @click.command(
@@ -34,12 +34,14 @@ from grmkit.pipelines.mt.training import ORDER
 @click.option(
     "--order", metavar="N", default=ORDER, help=f"The longest n-grams. The default is {ORDER}."
 )
+@normalize_option
 def command(
     texts: tuple[str, ...],
     output: str,
     alignments: str | None,
     lexicon: str | None,
     order: int,
+    normalize: Wanted,
     **reading: Any,
 ) -> None:
     """Learn to translate each line of SOURCE as the same line of TARGET, or to pronounce words."""
@@ -53,9 +55,9 @@ def command(
     # Opened first, so that a folder which cannot be written is found before the long work.
     with files.write_folder(output) as fresh:
         if lexicon is None:
-            translator = mt.train(*texts, alignments=alignments, order=order)
+            translator = of_text(texts[0], texts[1], alignments, order, normalize)
         else:
             from grmkit.compilers.lexicon import Lexicon
 
-            translator = mt.train_g2p(Lexicon.load(lexicon, **reading), order=order)
+            translator = of_lexicon(Lexicon.load(lexicon, **reading), order, normalize)
         translator.save(fresh)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import os
 import sys
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
 import click
 
+from grmkit import files
 from grmkit.cli.command import Command
 from grmkit.cli.console import report, tell
-from grmkit.cli.mt.inputs import Input, read_inputs, read_references
 from grmkit.cli.options import (
     check_one_pipe,
     json_option,
@@ -21,11 +22,20 @@ from grmkit.cli.options import (
     read_as_option,
 )
 from grmkit.cli.results import json_failure, json_line, json_weight
-from grmkit.cli.workers import without_reading_ahead, worker_options
-from grmkit.errors import Error, NoMatch
-from grmkit.fst.unicode_forms import Wanted, fit_words, in_form
-from grmkit.pipelines.known_forms import known_to
+from grmkit.cli.workers import rounds_of_lines, without_reading_ahead, worker_options
+from grmkit.errors import Error, FileError, NoMatch, Place
+from grmkit.fst.unicode_forms import Wanted, in_form
 from grmkit.pipelines.mt import Evaluation, Translation, Translator, score
+from grmkit.pipelines.mt.inputs import (
+    LATTICE_ENDINGS,
+    MACHINE_ENDINGS,
+    Input,
+    fitter,
+    lattice_inputs,
+    line_inputs,
+    machine_inputs,
+    read_references,
+)
 from grmkit.workers import Workers
 
 _NO_BLEU = "not computed: it needs sacrebleu, which the extra `grmkit[bleu]` installs"
@@ -78,7 +88,7 @@ def command(
     error, or with --json into a last line.
     """
     check_one_pipe(path, reference, words)
-    rounds = read_inputs(path, read_as, words, scales, workers)
+    rounds = _rounds(path, read_as, words, scales, workers)
     if read_as == "lattices":
         workers = without_reading_ahead([path], workers)
     translator = Translator.load(folder)
@@ -88,10 +98,10 @@ def command(
         rounds, references = [inputs], read_references(reference, inputs, translator)
 
     outputs, all_good = [], True
-    is_known = known_to(translator)
+    fitted = fitter(translator, normalize)
     translate = partial(_answer, translator, nbest, as_json)
     for each in rounds:
-        for answer in workers.map(translate, (_fitted(x, normalize, is_known) for x in each)):
+        for answer in workers.map(translate, map(fitted, each)):
             print(answer.line, flush=answer.failure is not None or read_as == "lattices")
             if answer.failure:
                 report("error", answer.failure)
@@ -107,11 +117,27 @@ def command(
         sys.exit(NoMatch.exit_status)
 
 
-def _fitted(input: Input, wanted: Wanted, is_known: Callable[[str], bool]) -> Input:
-    if wanted is None or not isinstance(input.source, str):
-        return input
-    text = fit_words(input.source, wanted, is_known)
-    return input._replace(source=text, name=text)
+def _rounds(
+    path: str,
+    read_as: str | None,
+    words: str | None,
+    scales: Mapping[str, float | None],
+    workers: Workers,
+) -> Iterable[Iterable[Input]]:
+    """As `rounds_of_lines` has them. The file is read as its inputs are needed."""
+    given = {name: scale for name, scale in scales.items() if scale is not None}
+    ending = "" if read_as == "text" else files.ending(path)
+    is_machine = ending in MACHINE_ENDINGS
+    if not is_machine and (read_as == "lattices" or ending in LATTICE_ENDINGS):
+        return [lattice_inputs(path, words, given)]
+    if given or words:
+        raise click.UsageError("--words, the scales and the penalty are for HTK or Kaldi lattices.")
+    if is_machine:
+        return [machine_inputs(path)]
+    if path != "-" and not os.path.lexists(path):
+        hint = "the text to translate comes from a file, or from standard input"
+        raise FileError("cannot read: No such file or directory", place=Place(path), hint=hint)
+    return (line_inputs(path, lines) for lines in rounds_of_lines(path, workers))
 
 
 def _answer(translator: Translator, nbest: int, as_json: bool, input: Input) -> _Answer:

@@ -18,6 +18,7 @@ from grmkit.fst.symbols import EPSILON
 from grmkit.fst.training import Iteration
 from grmkit.fst.training.examples import Example, Examples, as_examples
 from grmkit.fst.training.settings import ITERATIONS, Distribution
+from grmkit.fst.unicode_forms import Wanted, in_form
 from grmkit.pipelines.align.costs import EditCosts, split
 from grmkit.pipelines.lookalikes import warn_of_forms
 
@@ -25,7 +26,7 @@ _HEAD_START = 2.0  # of matches, so that a few pairs are not explained by chance
 
 
 def learn_costs(
-    pairs: Iterable[Example] | PathName,
+    pairs: Iterable[Example] | PathName | Examples,
     *,
     words: bool = False,
     distribution: Distribution = "inverse",
@@ -66,6 +67,14 @@ def learn_costs(
     return EditCosts(edits, substitution=unseen, insertion=unseen, deletion=unseen, match=match)
 
 
+def read_pairs(path: PathName, wanted: Wanted) -> Examples:
+    """Those of a file, for `learn_costs`, in the `wanted` Unicode form."""
+    examples = as_examples(path, None)
+    for side in (examples.inputs, examples.outputs):
+        side[:] = [text and in_form(text, wanted) for text in side]
+    return examples
+
+
 def _partners(examples: Examples, words: bool) -> dict[str, set[str]]:
     """The tokens that each source token shares a pair with. No others could be its substitutes."""
     partners: dict[str, set[str]] = defaultdict(set)
@@ -89,7 +98,7 @@ def _warn_of_mistakes(examples: Examples) -> None:
         )
         warn(message, place=examples.place, hint="remove titles and comments")
     sources, targets = ("\n".join(filter(None, x)) for x in (examples.inputs, examples.outputs))
-    warn_of_forms(sources, targets, ("the sources", "the targets"), "save the pairs in one form")
+    warn_of_forms(sources, targets, ("the sources", "the targets"))
 
 
 def _editor(partners: dict[str, set[str]], words: bool) -> Fst:

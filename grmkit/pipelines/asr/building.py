@@ -13,6 +13,7 @@ from grmkit.errors import InvalidArgument, did_you_mean, quote, warn
 from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.string_maps import Entry as Phrase
 from grmkit.fst.symbols import EPSILON_SYMBOL
+from grmkit.fst.unicode_forms import words_hint
 from grmkit.lm.words import DISAMBIGUATOR
 from grmkit.pipelines.asr import phonology
 from grmkit.pipelines.asr.grammars import Grammar, over_words, rewrites, symbols_of, table_of
@@ -166,6 +167,10 @@ def bound(
     if g2p is not None:
         unknown = [word for word in found if not found[word]]
         entries += guesses(as_g2p(g2p), unknown, recipe.lexicon, recipe.topology)
+    known = {entry.word for entry in entries}
+    unknown = [word for word in found if word not in known]
+    if hint := words_hint(unknown, lambda word: word in new or word in recipe.lexicon):
+        warn(f"a lexicon has a word of `{name}` in another Unicode form", hint=hint)
     filling = recipe.filling(spaced_like(recipe.lexicon, entries), grammar)
     recipe.check_phones(filling.lexicon)
     return replace(recipe, fillings={**recipe.fillings, name: filling})

@@ -5,6 +5,7 @@ from __future__ import annotations
 from grmkit import _core
 from grmkit.errors import BudgetExceeded, InvalidArgument, amending_warnings, listed, quote, warn
 from grmkit.fst import Fst
+from grmkit.fst.unicode_forms import words_hint
 from grmkit.lm import NgramModel
 from grmkit.pipelines.asr.graph import Graph
 
@@ -32,14 +33,14 @@ def swapped_models(graph: Graph, large: NgramModel, old: NgramModel | None) -> _
         else:
             missing.append(word)
     if missing:
-        warn_of_unknown(missing, "graph's")
+        warn_of_unknown(missing, "graph's", words_hint(missing, numbers.__contains__))
     return _core.DecodingModels(small._core, large._stored, large_words)
 
 
-def warn_of_unknown(words: list[str], whose: str, advice: str = "") -> None:
+def warn_of_unknown(words: list[str], whose: str, advice: str | None) -> None:
     some = listed(map(quote, words))
     message = f"the model to rescore with lacks {len(words)} of the {whose} words: {some}"
-    warn(message, hint=f"they are scored as its unknown word{advice}")
+    warn(message, hint="; ".join(filter(None, ["they are scored as its unknown word", advice])))
 
 
 def _grammar(graph: Graph, old: NgramModel | None) -> Fst:

@@ -210,6 +210,10 @@ class Graph:
         return f"<Graph: {self.topology or 'foreign'}, {size}>"
 
 
+def recipe_of(graph: Graph) -> Recipe | None:
+    return graph._recipe
+
+
 def fillers_of(graph: Graph) -> frozenset[int]:
     """The columns that are no part of a word's time: blank, silence and separator."""
     return graph._recipe.filler_columns if graph._recipe else frozenset()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 from typing import TypeAlias
 
@@ -11,17 +12,19 @@ import numpy as np
 from grmkit import files
 from grmkit.compilers.model import Model
 from grmkit.errors import InvalidArgument, NoMatch, Place, did_you_mean, warn
-from grmkit.fst import Fst, SymbolTable
+from grmkit.fst import Fst, FstBuilder, SymbolTable
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.formats.lattice_kinds import key_of
 from grmkit.fst.lattices import Lattice
 from grmkit.fst.lattices.rescoring import as_in_a_graph
 from grmkit.fst.lattices.storage import format_for, save_lattices
 from grmkit.fst.tokens import WORD
+from grmkit.fst.unicode_forms import Wanted, fit_words, in_form, words_hint
 from grmkit.lm import NgramModel
 from grmkit.lm.machines import following_backoff
 from grmkit.pipelines.align import ErrorRate, error_rate
 from grmkit.pipelines.asr.correction import warn_of_unknown
+from grmkit.pipelines.known_forms import known_to, respelt
 
 Picked: TypeAlias = tuple[Model, str | None]
 """A model, and the rule of it to use."""
@@ -43,15 +46,23 @@ def save_decoded(
 class Rescorer:
     """`Lattice.rescore` with opened models, which may be Kaldi's G.fst.
 
-    `words` names the labels of a compiled machine that has no table.
+    `words` names the labels of a compiled machine that has no table. The models get each word in
+    the `wanted` Unicode form, and a lattice keeps its own.
     """
 
     def __init__(
-        self, new: Picked, old: Picked | None = None, *, words: SymbolTable | None, add: bool
+        self,
+        new: Picked,
+        old: Picked | None = None,
+        *,
+        words: SymbolTable | None,
+        add: bool,
+        wanted: Wanted = None,
     ):
         self._add, self._names = add, " and ".join(each[0].name for each in (new, old) if each)
         self._new = following_backoff(_machine(*new, words))
         self._old = old and as_in_a_graph(_machine(*old, words))
+        self._wanted, self._is_known = wanted, known_to(self._new)
 
     def __call__(self, lattices: Iterable[Lattice]) -> Iterator[Lattice]:
         """Words that the model takes for its unknown one get one warning, at the end."""
@@ -60,14 +71,49 @@ class Rescorer:
         missing: dict[str, None] = {}
         for lattice in lattices:
             _check_table(lattice, known, "the model")
-            rescored = lattice.rescore(self._new, old=self._old, add=self._add)
+            rescored = self._rescored(lattice)
             if not rescored.num_links and lattice.nbest():
-                warn(f"no sentence of it is left by {self._names}", place=_place(lattice))
+                message = f"no sentence of it is left by {self._names}"
+                hint = words_hint(self._fitted(lattice), self._is_known)
+                warn(message, place=_place(lattice), hint=hint)
             if self._new._alphabet.unknown:
-                missing |= dict.fromkeys(x for x in _words(rescored).values() if x not in known)
+                missing |= dict.fromkeys(x for x in self._fitted(rescored) if x not in known)
             yield rescored
         if missing:
-            warn_of_unknown([*missing], "lattices'", "; `--filler` hides one such as <sil>")
+            advice = words_hint(missing, self._is_known) or "`--filler` hides one such as <sil>"
+            warn_of_unknown([*missing], "lattices'", advice)
+
+    def _fitted(self, lattice: Lattice) -> list[str]:
+        return [fit_words(word, self._wanted, self._is_known) for word in _words(lattice).values()]
+
+    def _rescored(self, lattice: Lattice) -> Lattice:
+        if not self._wanted:
+            return lattice.rescore(self._new, old=self._old, add=self._add)
+        # The two models need not have the same form, so each gets a pass of its own.
+        if self._old:
+            with_old = partial(_without_costs_of, self._old)
+            lattice = _in_form_of(self._old, self._wanted, with_old, lattice)
+        with_new = partial(Lattice.rescore, model=self._new, add=self._add or bool(self._old))
+        return _in_form_of(self._new, self._wanted, with_new, lattice)
+
+
+def _in_form_of(
+    model: Fst, wanted: Wanted, change: Callable[[Lattice], Lattice], lattice: Lattice
+) -> Lattice:
+    """`change` sees the words as `model` spells them, and the result has them as they were."""
+    is_known, words = known_to(model), set(_words(lattice).values())
+    there = {word: fit_words(word, wanted, is_known) for word in sorted(words)}
+    back = {new: old for old, new in there.items() if new not in words}
+    changed = change(respelt(lattice, lambda word: there.get(word, word)))
+    return respelt(changed, lambda word: back.get(word, word)).replace(words=lattice.words)
+
+
+def _without_costs_of(old: Fst, lattice: Lattice) -> Lattice:
+    free = FstBuilder(token_type=lattice.words)
+    free.set_final(state := free.add_state())
+    for label in _words(lattice):
+        free.add_arc(state, state, label)
+    return lattice.rescore(free.build(), old=old)
 
 
 def _check_table(lattice: Lattice, known: Container[str], owner: str) -> None:
@@ -105,6 +151,7 @@ def oracle_rate(
     lines: Sequence[str],
     name: str,
     report: Callable[[str, int, str], None],
+    wanted: Wanted = None,
 ) -> ErrorRate:
     """The error rate of the sentences that are nearest to the `lines` of the file `name`.
 
@@ -114,7 +161,9 @@ def oracle_rate(
     known = {word for line in lines for word in WORD.findall(line)}
     for lattice, words in _with_references(iter(lattices), lines, name):
         _check_table(lattice, known, name)
-        words = [word for word in words if word not in lattice.fillers]
+        words = [in_form(word, wanted) for word in words if word not in lattice.fillers]
+        if wanted:
+            lattice = respelt(lattice, partial(in_form, wanted=wanted))
         references.append(" ".join(words))
         try:
             errors, sentence = lattice.oracle(references[-1])

@@ -142,10 +142,10 @@ class Recipe:
             phones[0].rstrip("012"): "`--strip-stress` takes the digits off a lexicon's phones",
             phones[0].swapcase(): f"{quote(phones[0].swapcase())} differs only in case",
         }
+        is_plain = self.rules is None and not self.topology.hmms  # see `forms.with_phones_of`
+        advice = "`--normalize` mends that" if is_plain else "save the files in one form"
         for form in ("NFC", "NFD"):
-            mends[normalize(form, phones[0])] = (
-                f"it is there in Unicode form {form}: save both files in one form"
-            )
+            mends[normalize(form, phones[0])] = f"it is there in Unicode form {form}: {advice}"
         hint = next((mend for x, mend in mends.items() if x and not self.topology.lacks(x)), None)
         return InvalidArgument(message, hint=hint)
 

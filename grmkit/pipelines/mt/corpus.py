@@ -8,11 +8,12 @@ import sys
 from collections.abc import Collection, Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple, TypeAlias
-from unicodedata import normalize
 
 from grmkit import files
 from grmkit.errors import Error, FormatError, InvalidArgument, Place, quote, warn
 from grmkit.fst import tokens
+from grmkit.fst.unicode_forms import Wanted, in_form
+from grmkit.pipelines.lookalikes import twin_among, warn_of_twin
 from grmkit.pipelines.parallel import without_blank_ends
 
 Lines: TypeAlias = files.PathName | Iterable[str]
@@ -54,11 +55,15 @@ class Side(NamedTuple):
         return side
 
 
-def read_examples(source: Lines, target: Lines, alignments: Lines | None) -> list[Example]:
-    """The pairs of lines in which both have words."""
+def read_examples(
+    source: Lines, target: Lines, alignments: Lines | None, wanted: Wanted = None
+) -> list[Example]:
+    """The pairs of lines in which both have words, in the `wanted` Unicode form."""
     if sum(isinstance(each, str) and each == "-" for each in (source, target, alignments)) > 1:
         raise InvalidArgument("only one file can come from standard input")
     sides = [Side.of(source, "source"), Side.of(target, "target")]
+    if wanted:
+        sides = [Side(name, [in_form(line, wanted) for line in lines]) for name, lines in sides]
     sides += [] if alignments is None else [Side.of(alignments, "alignments")]
     sides = _lined_up(sides)
     sources, targets, aligned = sides[0], sides[1], sides[-1]
@@ -152,9 +157,8 @@ def _warn_of_lookalikes(words: Collection[str], side: Side) -> None:
     def place(word: str) -> Place:
         return Place(side.name, next(n for n, x in enumerate(side.lines, 1) if word in _words(x)))
 
-    if twin := next((x for x in words if x != (nfc := normalize("NFC", x)) and nfc in words), None):
-        message = f"{quote(twin)} is also there in another Unicode normalization form"
-        warn(message, place=place(twin), hint="each is learnt by itself: save the text in one form")
+    if twin := twin_among(words):
+        warn_of_twin(twin, place(twin))
     if joined := next(filter(tokens.ODD_SPACE.search, words), None):
-        hint = "only ASCII spaces and tabs part words"
+        hint = "only ASCII spaces and tabs part words: `--normalize nfkc` mends that"
         warn(f"{quote(joined)} is learnt as one word", place=place(joined), hint=hint)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from grmkit.errors import InvalidArgument
+from grmkit.errors import InvalidArgument, warn
 from grmkit.fst import Fst, FstBuilder, SymbolTable, compose, convert, project, tokens
 from grmkit.fst.lattices import Lattice
+from grmkit.fst.unicode_forms import words_hint
 from grmkit.lm.machines import table_of
 from grmkit.pipelines.mt.transducer import UNKNOWN_LABEL
 
@@ -32,8 +33,11 @@ def _lookup(sentences: Fst, translator: Fst) -> Fst:
     builder = FstBuilder(token_type=words, output_type=known)
     hub = builder.add_state()
     builder.set_final(hub)
-    for label in sentences.labels("output"):
-        builder.add_arc(hub, hub, label, known.get(tokens.spell(label, words)) or UNKNOWN_LABEL)
+    used = {label: tokens.spell(label, words) for label in sentences.labels("output")}
+    for label, word in used.items():
+        builder.add_arc(hub, hub, label, known.get(word) or UNKNOWN_LABEL)
+    if hint := words_hint(used.values(), known.__contains__):
+        warn("a word passes through as unknown", hint=hint)
     return builder.build()
 
 

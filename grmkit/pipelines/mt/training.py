@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
+from unicodedata import is_normalized
 
 from grmkit import _core
-from grmkit.errors import InvalidArgument
+from grmkit.errors import InvalidArgument, warn
+from grmkit.fst.unicode_forms import CANONICAL, Wanted, in_form
 from grmkit.lm import NgramModel
 from grmkit.lm.training import NgramCounts
 from grmkit.lm.words import UNKNOWN
@@ -41,8 +43,15 @@ def train(
     Raises:
         FormatError: the files differ in length, or a link is malformed or out of range.
     """
+    return of_text(source, target, alignments, order, None)
+
+
+def of_text(
+    source: Lines, target: Lines, alignments: Lines | None, order: int, wanted: Wanted
+) -> Translator:
+    """`train`, with the text in the `wanted` Unicode form."""
     NgramCounts(order)  # refuses a bad one before the long work
-    examples = read_examples(source, target, alignments)
+    examples = read_examples(source, target, alignments, wanted)
     lengths = learnt_lengths(examples) if alignments is None else map(linked_lengths, examples)
     text = Bilanguage.of(examples, lengths)
     general = model_of([*text.sentences, *_with_unknown_words(text)], order)
@@ -54,10 +63,19 @@ def train_g2p(lexicon: LexiconSource, *, order: int = ORDER) -> Translator:
 
     `lexicon` is a file, a `Lexicon`, or pairs of a word and its phones.
     """
+    return of_lexicon(lexicon, order, None)
+
+
+def of_lexicon(lexicon: LexiconSource, order: int, wanted: Wanted) -> Translator:
+    """`train_g2p`, with the words and phones in the `wanted` Unicode form."""
     from grmkit.compilers.lexicon.lexicon import as_lexicon
 
     NgramCounts(order)
-    examples = [Example(tuple(entry.word), entry.phones) for entry in as_lexicon(lexicon)]
+    examples = [
+        Example(tuple(in_form(word, wanted)), tuple(in_form(phone, wanted) for phone in phones))
+        for word, phones, _ in as_lexicon(lexicon)
+    ]
+    _warn_of_mixed_forms(examples)
     if not examples:
         raise InvalidArgument("there is no pronunciation to train on")
     # A letter's sound hangs more on what follows it than on what came before. So all is learnt
@@ -67,6 +85,13 @@ def train_g2p(lexicon: LexiconSource, *, order: int = ORDER) -> Translator:
     backwards = model_of((sentence[::-1] for sentence in text.sentences), order, _CAUTION)
     forwards = NgramModel(_core.mirror_ngrams(backwards._core))
     return Translator(transducer([Part(forwards)], text.pairs, letters=True))
+
+
+def _warn_of_mixed_forms(examples: list[Example]) -> None:
+    words = " ".join("".join(example.source) for example in examples)
+    if not any(is_normalized(form, words) for form in CANONICAL):
+        hint = "a letter is learnt by itself in each: `--normalize` mends that"
+        warn("the lexicon's words are not all in one Unicode normalization form", hint=hint)
 
 
 def _with_unknown_words(text: Bilanguage) -> Iterator[list[str]]:

@@ -21,6 +21,7 @@ from grmkit.fst.unicode_forms import (
 )
 from grmkit.lm import Score
 from grmkit.lm.words import spelt_out
+from grmkit.pipelines.known_forms import OTHER_FORM
 
 
 class ScoredForms:
@@ -28,7 +29,7 @@ class ScoredForms:
 
     def __init__(self, model: Ngrams | Fst, characters: bool):
         self._model, self._characters = model, characters
-        self._is_known = lru_cache(1 << 16)(self._look_up)
+        self.is_known = lru_cache(1 << 16)(self._look_up)
         has_words = isinstance(model, Ngrams) or isinstance(model.input_type, SymbolTable)
         self._speller = model if isinstance(model, Fst) and not has_words else None
 
@@ -42,7 +43,7 @@ class ScoredForms:
     def fitted(self, sentence: str, wanted: Wanted) -> str:
         if self._speller is not None:
             return fit_input(sentence, wanted, self._speller)
-        return fit_words(sentence, wanted, self._is_known)
+        return fit_words(sentence, wanted, self.is_known)
 
     def watch(
         self, sentences: Iterable[str], scores: Iterable[Score], text: str
@@ -53,13 +54,13 @@ class ScoredForms:
             is_suspect = is_watching and not sentence.isascii()
             if is_suspect and (hint := self._hint(sentence, score)):
                 place = Place(files.display_name(text), line)
-                warn("the model has this text in another Unicode form", place=place, hint=hint)
+                warn(OTHER_FORM, place=place, hint=hint)
                 is_watching = False
             yield score
 
     def _hint(self, sentence: str, score: Score) -> str | None:
         if self._speller is None:
-            return words_hint(WORD.findall(sentence), self._is_known) if score.oov else None
+            return words_hint(WORD.findall(sentence), self.is_known) if score.oov else None
         run = or_none(self._speller.apply)
         is_refused = score.log10 == -math.inf
         return form_hint(sentence, lambda other: run(other) is not None) if is_refused else None

@@ -1,26 +1,24 @@
-"""What `grmkit mt translate` reads: lines, lattices or machines, and their references."""
+"""What a translator reads from a file: lines, lattices or machines, and their references."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-import click
-
 from grmkit import files
-from grmkit.cli.workers import rounds_of_lines
-from grmkit.errors import FileError, FormatError, Place, quote
+from grmkit.errors import FormatError, Place, quote
 from grmkit.fst import Fst, SymbolTable, formats, tokens
+from grmkit.fst.unicode_forms import Wanted, fit_words
+from grmkit.pipelines.known_forms import known_to, respelt, with_respelt_outputs
 from grmkit.pipelines.parallel import without_blank_ends
-from grmkit.workers import Workers
 
 if TYPE_CHECKING:
     from grmkit.fst.lattices import Lattice
     from grmkit.pipelines.mt import Translator
 
-_LATTICE_ENDINGS = (".slf", ".htk", ".ark")
-_MACHINE_ENDINGS = (".fst", ".far", ".att")
+LATTICE_ENDINGS = (".slf", ".htk", ".ark")
+MACHINE_ENDINGS = (".fst", ".far", ".att")
 
 
 class Input(NamedTuple):
@@ -29,34 +27,12 @@ class Input(NamedTuple):
     place: Place
 
 
-def read_inputs(
-    path: str,
-    read_as: str | None,
-    words: str | None,
-    scales: Mapping[str, float | None],
-    workers: Workers,
-) -> Iterable[Iterable[Input]]:
-    """In rounds, as `rounds_of_lines` has them. The file is read as its inputs are needed."""
-    given = {name: scale for name, scale in scales.items() if scale is not None}
-    ending = "" if read_as == "text" else files.ending(path)
-    is_machine = ending in _MACHINE_ENDINGS
-    if not is_machine and (read_as == "lattices" or ending in _LATTICE_ENDINGS):
-        return [_lattices(path, words, given)]
-    if given or words:
-        raise click.UsageError("--words, the scales and the penalty are for HTK or Kaldi lattices.")
-    if is_machine:
-        return [_machines(path)]
-    if path != "-" and not os.path.lexists(path):
-        hint = "the text to translate comes from a file, or from standard input"
-        raise FileError("cannot read: No such file or directory", place=Place(path), hint=hint)
+def line_inputs(path: str, lines: Iterable[tuple[int, str]]) -> Iterator[Input]:
     name = files.display_name(path)
-    return (
-        (Input(text, text, Place(name, number)) for number, text in lines)
-        for lines in rounds_of_lines(path, workers)
-    )
+    return (Input(text, text, Place(name, number)) for number, text in lines)
 
 
-def _lattices(path: str, words: str | None, scales: Mapping[str, float]) -> Iterator[Input]:
+def lattice_inputs(path: str, words: str | None, scales: Mapping[str, float]) -> Iterator[Input]:
     from grmkit.fst.lattices import load_lattices
 
     table = None if words is None else formats.read_symbols(words)
@@ -64,7 +40,7 @@ def _lattices(path: str, words: str | None, scales: Mapping[str, float]) -> Iter
         yield _named(lattice.replace(**scales), lattice.name or str(number), path)
 
 
-def _machines(path: str) -> Iterator[Input]:
+def machine_inputs(path: str) -> Iterator[Input]:
     from grmkit.compilers.loading import open_model
     from grmkit.compilers.model import Options
 
@@ -74,6 +50,28 @@ def _machines(path: str) -> Iterator[Input]:
 
 def _named(source: Lattice | Fst, name: str, path: str) -> Input:
     return Input(source, name, Place(f"{files.display_name(path)}, {name}"))
+
+
+def fitter(translator: Translator, wanted: Wanted) -> Callable[[Input], Input]:
+    """Puts an input into the `wanted` form, which with `auto` is the translator's."""
+    knows = known_to(translator.fst)
+
+    def has_letters(word: str) -> bool:
+        return all(any(map(knows, (x, x.lower(), x.upper()))) for x in word)
+
+    is_known = knows if translator.reads == "words" else has_letters
+    fit = partial(fit_words, wanted=wanted, is_known=is_known)
+
+    def fitted(input: Input) -> Input:
+        if wanted is None:
+            return input
+        if isinstance(input.source, str):
+            return input._replace(source=(text := fit(input.source)), name=text)
+        if isinstance(input.source, Fst):
+            return input._replace(source=with_respelt_outputs(input.source, fit))
+        return input._replace(source=respelt(input.source, fit))
+
+    return fitted
 
 
 def read_references(path: str, inputs: Sequence[Input], translator: Translator) -> list[list[str]]:
