@@ -4,6 +4,7 @@ from grmkit.fst import semirings as semirings
 from grmkit.fst.ambiguity import disambiguate as disambiguate
 from grmkit.fst.ambiguity import has_twins as has_twins
 from grmkit.fst.ambiguity import is_functional as is_functional
+from grmkit.fst.arrays import Arrays as Arrays
 from grmkit.fst.builder import FstBuilder as FstBuilder
 from grmkit.fst.builder import from_labels as from_labels
 from grmkit.fst.builder import text as text
@@ -25,7 +26,6 @@ from grmkit.fst.graph import topsort as topsort
 from grmkit.fst.isomorphism import isomorphic as isomorphic
 from grmkit.fst.limits import set_memory_limit as set_memory_limit
 from grmkit.fst.machine import Arc as Arc
-from grmkit.fst.machine import Arrays as Arrays
 from grmkit.fst.machine import Fst as Fst
 from grmkit.fst.optimization import determinize as determinize
 from grmkit.fst.optimization import minimize as minimize

@@ -19,7 +19,6 @@ class Alphabet(NamedTuple):
     has no arc for the next label, or is not final at the end of the input."""
     unknown: int | None = None
     """The label that is read for a word that the input table lacks."""
-
     rest: int | None = None
     """The input label of arcs that match every label for which their state has no arc."""
     any: int | None = None
@@ -28,6 +27,11 @@ class Alphabet(NamedTuple):
     @property
     def has_special_arcs(self) -> bool:
         return (self.failure, self.rest, self.any) != (None, None, None)
+
+    @property
+    def special_labels(self) -> list[int]:
+        """Those of its failure, rest and any arcs. They stand for no token of a text."""
+        return [label for label in (self.failure, self.rest, self.any) if label]
 
     @property
     def specials(self) -> _core.Specials:

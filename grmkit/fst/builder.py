@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, cast
 
 from grmkit import _core
+from grmkit.arguments import check_integer
 from grmkit.errors import BudgetExceeded, InvalidArgument
 from grmkit.fst import tokens
 from grmkit.fst.alphabet import Alphabet
@@ -58,6 +59,7 @@ class FstBuilder:
         return self.num_states - 1
 
     def add_states(self, count: int) -> range:
+        check_integer(count, "count")
         first = self.num_states
         if not 0 <= count < 2**31 - first:
             raise InvalidArgument(f"cannot add {count} states: a machine has 0 to 2^31 - 1")
@@ -67,9 +69,8 @@ class FstBuilder:
         return range(first, self.num_states)
 
     def set_final(self, state: int, weight: Weight | None = None) -> None:
-        for at, number in enumerate(
-            self._codec.numbers(weight), self._checked(state) * self._codec.size
-        ):
+        first = self._checked(state) * self._codec.size
+        for at, number in enumerate(self._codec.numbers(weight), first):
             self._finals[at] = number
 
     def add_arc(
@@ -171,5 +172,9 @@ def from_labels(
 ) -> Fst:
     """The acceptor of one string of labels."""
     codec = codec_for(semiring)
-    chain = _core.chain(codec.key, labels, labels, codec.encode(weight))
+    code = codec.encode(weight)
+    try:
+        chain = _core.chain(codec.key, labels, labels, code)
+    except TypeError:
+        raise InvalidArgument("`labels` must be a list of integers from 0 to 2^31 - 1") from None
     return Fst(chain, alphabet_of(token_type, None))

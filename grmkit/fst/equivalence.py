@@ -7,9 +7,7 @@ it finds is tried on the machines as they were given before it counts.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
-from typing import TypeAlias
 
 from grmkit import _core
 from grmkit.errors import (
@@ -22,8 +20,9 @@ from grmkit.errors import (
 )
 from grmkit.fst import tokens
 from grmkit.fst.ambiguity import small_relation
-from grmkit.fst.builder import FstBuilder, from_labels
+from grmkit.fst.builder import FstBuilder
 from grmkit.fst.composition import compose
+from grmkit.fst.counterexamples import Labels, Two, paths_reading, verdict_on
 from grmkit.fst.isomorphism import TOLERANCE, isomorphic
 from grmkit.fst.lazy.machine import CACHE
 from grmkit.fst.limits import check_max_states
@@ -34,19 +33,13 @@ from grmkit.fst.optimization import (
     PUSHABLE,
     check_delta,
     optimize,
-    unweighted,
     work_limit,
 )
 from grmkit.fst.rational import closure
-from grmkit.fst.semiring import Weight
-from grmkit.fst.shortest import total_weight
 from grmkit.fst.synchronization import synchronize
 from grmkit.fst.tokens import Side
 from grmkit.fst.transforms import connect, invert, project
 from grmkit.fst.verdict import Verdict
-
-Labels: TypeAlias = Sequence[int]
-Two: TypeAlias = Sequence[Fst]
 
 _FAILED = "cannot decide equivalence"
 _UNDECIDED = (NotDeterminizable, BudgetExceeded, Divergent)
@@ -211,71 +204,11 @@ class _Comparison:
 
     def on_input(self, machines: Two, input: Labels) -> Verdict:
         """Whether the machines agree on `input`."""
-        outputs = [project(_after(input, each), "output") for each in machines]
+        outputs = [project(paths_reading(input, each), "output") for each in machines]
         output = self._differing_string(outputs, self._max_states)
         if output is None:
             return Verdict()
-        weights = [total_weight(_after(output, each)) for each in outputs]
-        if not self._are_apart(machines[0], *weights):
-            return Verdict()
-        # A machine that lacks this output shows one that it has.
-        zero = machines[0].semiring.zero
-        shown = [
-            _shortest_string(each) if weight == zero else output
-            for each, weight in zip(outputs, weights, strict=True)
-        ]
-        return _difference(machines, input, output, weights, shown)
-
-    def _are_apart(self, fst: Fst, a: Weight, b: Weight) -> bool:
-        semiring, width = fst.semiring, 2 * self._delta
-        if a == b or semiring.zero in (a, b) or not width:
-            return bool(a != b)
-        ratio = semiring.divide(a, b)
-        return bool(semiring.quantize(ratio, width) != semiring.quantize(semiring.one, width))
-
-
-def _difference(
-    machines: Two,
-    input: Labels,
-    output: Labels,
-    weights: list[Weight],
-    shown: list[Labels | None],
-) -> Verdict:
-    """The machines have `weights` for `input` with `output`."""
-    like = machines[0]
-    text = tokens.decode(input, like.input_type)
-    outputs = [None if each is None else tokens.decode(each, like.output_type) for each in shown]
-    own = [
-        weight if each is None else total_weight(_after(each, invert(_after(input, machine))))
-        for machine, each, weight in zip(machines, shown, weights, strict=True)
-    ]
-    is_text = all(each.is_acceptor for each in machines)
-    has_weights = outputs[0] == outputs[1]
-    accounts = []
-    for each, weight, differing in zip(outputs, own, weights, strict=True):
-        if each is None:
-            accounts.append("has no path")
-        elif has_weights:
-            gives = "has" if is_text else f"gives {quote(each)}"
-            accounts.append(f"{gives} the weight {like.semiring.format(weight)}")
-        elif differing == like.semiring.zero:
-            lacked = quote(tokens.decode(output, like.output_type))
-            accounts.append(f"gives {quote(each)} but not {lacked}")
-        else:
-            accounts.append("accepts" if is_text else f"gives {quote(each)}")
-    reason = f"on {quote(text)}, the first {accounts[0]} and the second {accounts[1]}"
-    return Verdict(reason, text, outputs=(outputs[0], outputs[1]), weights=(own[0], own[1]))
-
-
-def _after(input: Labels, fst: Fst) -> Fst:
-    """The paths of `fst` that read `input`."""
-    return compose(from_labels(input, token_type=fst.input_type, semiring=fst.semiring), fst)
-
-
-def _shortest_string(acceptor: Fst) -> Labels | None:
-    strings = _core.lazy_determinize(_core.lazy_view(unweighted(acceptor._core)), 0, CACHE)
-    nothing = _core.lazy_view(FstBuilder().build()._core)
-    return _core.first_difference(strings, nothing, 0, None, None)
+        return verdict_on(machines, input, outputs, output, self._delta)
 
 
 def _cut(fst: Fst, length: int) -> Fst:
@@ -307,6 +240,6 @@ def _reading_bytes(fst: Fst) -> Fst:
     builder = FstBuilder(token_type="byte", output_type="utf8", semiring=fst.semiring)
     builder.set_final(builder.add_state())
     for label in fst.labels("input"):
-        is_text = tokens.spell(label, "utf8")[1:] == ""
-        builder.add_arc(0, 0, chr(label) if is_text else label, label)
+        is_character = len(tokens.spell(label, "utf8")) == 1  # and no `[name]`
+        builder.add_arc(0, 0, chr(label) if is_character else label, label)
     return compose(builder.build(), fst)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.machine import Fst
 from grmkit.fst.symbols import EPSILON
 
@@ -42,7 +43,7 @@ class _Sweep:
     def __init__(self, fst: Fst):
         offsets, finals, arcs = fst.arrays()
         count = self._count = len(finals)
-        sources = np.repeat(np.arange(count), np.diff(offsets))
+        sources = arc_sources(offsets)
         weights, inputs, targets = np.exp(-arcs["weight"]), arcs["input"], arcs["target"]
 
         fails, silent = inputs == fst.failure_label, inputs == EPSILON

@@ -11,15 +11,13 @@ from grmkit import _core as native
 from grmkit import fst as algorithms
 from grmkit.errors import InvalidArgument
 from grmkit.fst.alphabet import Alphabet
+from grmkit.fst.arrays import Arrays, arrays_of
 from grmkit.fst.deferred import Deferred
 from grmkit.fst.semiring import Semiring, Weight
 from grmkit.fst.tokens import Side, TokenType
 from grmkit.fst.weight_table import Codec, codec_named
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
     from grmkit.fst.lazy import LazyFst
     from grmkit.fst.search import Path, Searcher
     from grmkit.workers import Cluster
@@ -35,16 +33,6 @@ class Arc(NamedTuple):
     output: int
     weight: Weight
     target: int
-
-
-class Arrays(NamedTuple):
-    """Read-only views of a machine's memory."""
-
-    offsets: NDArray[np.uint32]
-    """The arcs of state `q` are `arcs[offsets[q] : offsets[q + 1]]`."""
-    finals: NDArray[Any]
-    arcs: NDArray[np.void]
-    """Records with the fields of `Arc`."""
 
 
 class _Operators(Protocol):
@@ -138,12 +126,7 @@ class Fst:
         A weight is a float32, but a float64 in log64 and two float32 in the expectation semiring.
         In a semiring that is written in Python it is a float64 that only stands for the weight.
         """
-        import numpy as np
-
-        offsets, finals, arcs = self._core.memory()
-        weight = np.dtype(self._codec.stored_as)
-        arc = np.dtype([("input", "i4"), ("output", "i4"), ("weight", weight), ("target", "i4")])
-        return Arrays(offsets.view(np.uint32), np.frombuffer(finals, weight), arcs.view(arc))
+        return arrays_of(self._core, self._codec)
 
     @property
     def is_acceptor(self) -> bool:
@@ -171,6 +154,10 @@ class Fst:
     @property
     def is_empty(self) -> bool:
         """Whether the machine accepts nothing at all."""
+        if self._alphabet.has_special_arcs:
+            from grmkit.fst.special_arcs import accepts_nothing
+
+            return accepts_nothing(self)
         return algorithms.connect(self).start is None
 
     def _relabeled(self, inputs: Changes, outputs: Changes, alphabet: Alphabet) -> Fst:

@@ -207,15 +207,21 @@ def _renumbering(fst: Fst, side: Side, new: TokenType) -> dict[int, int]:
     return changes
 
 
+class _Spelt(list[Sequence[int]]):
+    """Witnesses that are in their error's message already. Its braces are now the user's text."""
+
+
 @contextmanager
 def explained(fst: Fst | Alphabet, what: str, hint: str | None = None) -> Iterator[None]:
     """Reword an error from the core: say `what` failed, and spell its witnesses in symbols."""
     try:
         yield
     except Error as error:
-        token_type = fst.input_type if isinstance(fst, Fst) else fst.input
-        spelt = [quote(tokens.decode(labels, token_type)) for labels in error.witnesses]
-        error.message = f"{what}: {error.message.format(*spelt) if spelt else error.message}"
+        if error.witnesses and not isinstance(error.witnesses, _Spelt):
+            token_type = fst.input_type if isinstance(fst, Fst) else fst.input
+            spelt = (quote(tokens.decode(labels, token_type)) for labels in error.witnesses)
+            error.message, error.witnesses = error.message.format(*spelt), _Spelt(error.witnesses)
+        error.message = f"{what}: {error.message}"
         error.hint = error.hint or hint
         error.args = (error.message,)
         raise

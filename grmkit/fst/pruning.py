@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from grmkit import _core
 from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.builder import FstBuilder
 from grmkit.fst.machine import Fst
 from grmkit.fst.numeric_semirings import EXPECTATION, PROBABILITY
@@ -68,7 +69,7 @@ def _in_range(fst: Fst) -> Fst:
     offsets, finals, arcs = fst.arrays()
     costs = _core.shortest_distance(convert(fst, "log64")._core, True)
     powers = np.round(np.nan_to_num(costs, posinf=0) / np.log(2)).astype(np.int64)
-    sources = np.repeat(np.arange(len(finals)), np.diff(offsets))
+    sources = arc_sources(offsets)
     builder = FstBuilder(semiring=fst.semiring)
     builder.add_states(len(finals))
     builder.start = fst.start or 0
@@ -106,9 +107,10 @@ def prune(fst: Operand, threshold: Weight | None = None, *, size: int | None = N
     semiring._require("prune", "ordered", *DISTRIBUTIVE)
     if threshold is None and size is None:
         raise InvalidArgument("cannot prune: give a threshold, `size`, or both")
-    check_integer(size or 0, "size")
-    if size is not None and size < 0:
-        raise InvalidArgument(f"`size` must be a count of states, not {size}")
+    if size is not None:
+        check_integer(size, "size")
+        if size < 0:
+            raise InvalidArgument(f"`size` must be a count of states, not {size}")
     threshold = semiring.zero if threshold is None else semiring.check(threshold)
     fst = ranked = connect(fst)
     shown = semiring.format(threshold)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from grmkit import _core
 from grmkit.errors import InvalidArgument
 from grmkit.fst import composition, transforms
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.builder import FstBuilder
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import explained, on_one_alphabet
@@ -91,7 +92,7 @@ def replace(root: int, parts: Mapping[int, Fst], first_label: int) -> tuple[Fst,
     returns: dict[int, dict[int, int]] = {}
     for label in called:
         offsets, finals, arcs = parts[label].arrays()
-        sources = firsts[label] + np.arange(len(finals)).repeat(np.diff(offsets))
+        sources = firsts[label] + arc_sources(offsets)
         arcs = arcs.copy()
         arcs["target"] += firsts[label]
         is_live = np.ones(len(arcs), bool)
@@ -144,7 +145,7 @@ def _passing(machine: Fst, facing: Side, parentheses: Collection[int]) -> Fst:
     count = machine.num_states
     offsets, finals, arcs = machine.arrays()
     kept = ~np.isin(arcs[facing], list(parentheses))
-    sources, arcs = np.repeat(np.arange(count), np.diff(offsets))[kept], arcs[kept]
+    sources, arcs = arc_sources(offsets)[kept], arcs[kept]
     targets = arcs["target"] + count * (arcs[facing] == EPSILON)
 
     builder = FstBuilder(

@@ -58,7 +58,8 @@ def closure(fst: Operand, at_least: int = 0, at_most: int | None = None) -> Fst:
 def repeat_counts(at_least: int, at_most: int | None) -> tuple[int, int | None]:
     """The counts, cut to a size that the core can take and will refuse."""
     check_integer(at_least, "at_least")
-    check_integer(at_most or 0, "at_most")
+    if at_most is not None:
+        check_integer(at_most, "at_most")
     if at_least < 0 or (at_most is not None and at_most < at_least):
         raise InvalidArgument(f"cannot repeat from {at_least} to {at_most} times")
     return min(at_least, 2**32), None if at_most is None else min(at_most, 2**32)
@@ -104,7 +105,7 @@ def labelled_parts(
 
 
 def _one_label(key: int | str, token_type: tokens.TokenType) -> int:
-    label = tokens.label_named(key, token_type) if isinstance(key, str) else key
+    label = tokens.as_label(key, token_type)
     if not 0 < label <= MAX_LABEL:
         raise InvalidArgument(f"cannot replace {key!r}: labels run from 1 to 2^31 - 1")
     return label

@@ -13,7 +13,8 @@ from grmkit import _core
 from grmkit.arguments import check_integer
 from grmkit.errors import BudgetExceeded, Divergent, InvalidArgument, NoMatch
 from grmkit.fst.enumeration import Walk, arcs_to_acceptance, can_be_spelt, paths_of, spelt_paths
-from grmkit.fst.lazy.machine import CACHE, LazyFst
+from grmkit.fst.lazy.algorithms import lazy_core
+from grmkit.fst.lazy.machine import CACHE
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand, as_fst, explained, require, without_special_arcs
 from grmkit.fst.search import Path
@@ -89,7 +90,7 @@ def _batches(
     if fst.start is None:
         raise NoMatch("cannot sample: the machine accepts nothing")
 
-    machine = fst._lazy if isinstance(fst, LazyFst) else _core.lazy_view(fst._core)
+    machine = lazy_core(fst)
     if fst.failure_label is not None:
         machine = _core.lazy_arcsort(machine, _core.Side.INPUT, CACHE)
     seed = int.from_bytes(os.urandom(8)) if seed is None else operator.index(seed) % 2**64

@@ -82,7 +82,7 @@ class Searcher:
         if not semiring.selective:
             semiring._require("sum the paths of each output", "divisible")
         self._core, self._alphabet, self._codec = core, alphabet, codec
-        self._not_words = {EPSILON, alphabet.failure, alphabet.rest, alphabet.any}
+        self._not_words = {EPSILON, *alphabet.special_labels}
 
     def apply(self, text: str, beam: Weight | None) -> str:
         width = None if beam is None else self._codec.encode(beam)

@@ -6,6 +6,8 @@ spells them out, so its answer is right but may be large.
 
 from __future__ import annotations
 
+from itertools import count
+
 from grmkit import _core
 from grmkit.errors import InvalidArgument
 from grmkit.fst import tokens
@@ -13,8 +15,9 @@ from grmkit.fst.builder import FstBuilder
 from grmkit.fst.composition import difference
 from grmkit.fst.generated import generated_label
 from grmkit.fst.machine import Fst
-from grmkit.fst.operands import Operand, as_fst, as_plain_fst
+from grmkit.fst.operands import Operand, as_fst, as_plain_fst, without_special_arcs
 from grmkit.fst.symbols import EPSILON, FAILURE_SYMBOL, MAX_LABEL, SymbolTable, unused_symbol
+from grmkit.fst.weights import convert
 
 
 def with_special_arcs(
@@ -38,14 +41,14 @@ def with_special_arcs(
     given = {"failure": failure, "rest": rest, "any": any}
     labels = {kind: _label(name, fst) for kind, name in given.items() if name is not None}
     alphabet = fst._alphabet._replace(**labels)  # type: ignore[arg-type]
-    used = [label for label in (alphabet.failure, alphabet.rest, alphabet.any) if label]
+    used = alphabet.special_labels
     if len(set(used)) < len(used):
         raise InvalidArgument("failure, rest and any arcs each need a label of their own")
     return fst._relabeled([], [], alphabet)
 
 
 def _label(name: int | str, fst: Fst) -> int:
-    label = tokens.label_named(name, fst.input_type) if isinstance(name, str) else name
+    label = tokens.as_label(name, fst.input_type)
     if not EPSILON < label <= MAX_LABEL:
         hint = "`backoff_to_failure` turns epsilons into failure arcs" if label == EPSILON else None
         raise InvalidArgument(f"label {label} cannot mark special arcs", hint=hint)
@@ -67,7 +70,7 @@ def backoff_to_failure(fst: Operand, label: int | str = EPSILON) -> Fst:
     give the model's own probabilities.
     """
     fst = as_plain_fst(fst)
-    old = tokens.label_named(label, fst.input_type) if isinstance(label, str) else label
+    old = tokens.as_label(label, fst.input_type)
     offsets, _, arcs = fst.arrays()
     states = offsets.searchsorted((arcs["input"] == old).nonzero()[0], side="right") - 1
     if (twice := states[1:][states[1:] == states[:-1]]).size:
@@ -100,37 +103,46 @@ def complement(fst: Operand, *, max_states: int | None = None) -> Fst:
     return difference(_all_strings(fst), fst, max_states=max_states)
 
 
-# The first byte of a UTF-8 character, and the range of each byte after it.
-_TAIL = (0x80, 0xBF)
-_UTF8 = [
-    [(0x01, 0x7F)],
-    [(0xC2, 0xDF), _TAIL],
-    [(0xE0, 0xE0), (0xA0, 0xBF), _TAIL],
-    [(0xE1, 0xEC), _TAIL, _TAIL],
-    [(0xED, 0xED), (0x80, 0x9F), _TAIL],
-    [(0xEE, 0xEF), _TAIL, _TAIL],
-    [(0xF0, 0xF0), (0x90, 0xBF), _TAIL, _TAIL],
-    [(0xF1, 0xF3), _TAIL, _TAIL, _TAIL],
-    [(0xF4, 0xF4), (0x80, 0x8F), _TAIL, _TAIL],
-]
-
-
 def _all_strings(like: Fst) -> Fst:
-    token_type, alphabet = like.input_type, like._alphabet
+    from grmkit.fst.characters.acceptors import any_character
+
+    token_type = like.input_type
     if token_type == "utf8":
         raise InvalidArgument(
             "cannot complement a machine of code points",
             hint="subtract it from the strings that matter",
         )
+    if not isinstance(token_type, SymbolTable):
+        return convert(any_character().star().optimize(), like.semiring)
     builder = FstBuilder(semiring=like.semiring, token_type=token_type)
-    hub = builder.add_state()
-    builder.set_final(hub)
-    if isinstance(token_type, SymbolTable):
-        special = {EPSILON, alphabet.failure, alphabet.rest, alphabet.any}
-        builder.add_arcs(hub, hub, sorted(set(token_type.values()) - special))
-        return builder.build()
-    for ranges in _UTF8:
-        states = [hub, *builder.add_states(len(ranges) - 1), hub]
-        for source, target, (low, high) in zip(states, states[1:], ranges, strict=False):
-            builder.add_arcs(source, target, range(low, high + 1))
-    return builder.build().optimize()
+    builder.set_final(hub := builder.add_state())
+    words = set(token_type.values()) - {EPSILON, *like._alphabet.special_labels}
+    builder.add_arcs(hub, hub, sorted(words))
+    return builder.build()
+
+
+def accepts_nothing(fst: Fst) -> bool:
+    """`Fst.is_empty` where there are special arcs, which others may keep from ever being taken.
+
+    They are spelt out only until a final state is met. In a back-off model that is the start.
+    """
+    from grmkit.fst.lazy.machine import LazyFst
+
+    if fst.start is None or _core.connect(fst._core).start is None:
+        return True
+    view = LazyFst(_core.lazy_view(fst._core), fst._alphabet)
+    if fst.input_type == "utf8":  # one label that no arc has will do for them all
+        used = {*fst.labels("input"), *fst._alphabet.special_labels}
+        other = next(label for label in count(1) if label not in used)
+        plain: Fst = view._without_special_arcs(sorted({*used, other}))
+    else:
+        plain = without_special_arcs(view)
+    zero, waiting = fst.semiring.zero, [plain.start or 0]
+    seen = set(waiting)
+    while waiting:
+        if plain.final(state := waiting.pop()) != zero:
+            return False
+        found = {arc.target for arc in plain.arcs(state) if arc.weight != zero} - seen
+        seen |= found
+        waiting += found
+    return True

@@ -24,9 +24,7 @@ def summary(fst: Fst) -> dict[str, str | int | bool | None]:
         "useful_states": connect(fst).num_states,
         "input_epsilons": int((arcs["input"] == 0).sum()),
         "output_epsilons": int((arcs["output"] == 0).sum()),
-        "failure_arcs": 0
-        if fst.failure_label is None
-        else int((arcs["input"] == fst.failure_label).sum()),
+        "failure_arcs": int((arcs["input"] == fst.failure_label).sum()) if fst.failure_label else 0,
         "acceptor": fst.is_acceptor,
         "weighted": fst.is_weighted,
         "deterministic": fst.is_deterministic,

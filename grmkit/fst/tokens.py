@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Literal, TypeAlias
 
+from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst.generated import generated_label, generated_name
 from grmkit.fst.symbols import SymbolTable
@@ -114,3 +115,11 @@ def label_named(name: str, token_type: TokenType) -> int:
     if len(labels) != 1:
         raise InvalidArgument(f"{quote(name)} is not one label")
     return labels[0]
+
+
+def as_label(name: int | str, token_type: TokenType) -> int:
+    """A label that is given as itself, or as `label_named` takes it."""
+    if isinstance(name, str):
+        return label_named(name, token_type)
+    check_integer(name, "label")
+    return name

@@ -76,6 +76,10 @@ def label_changes(mapping: Mapping[int, int] | None, side: Side) -> Changes:
     check_mapping(mapping or {}, side)
     changes = list((mapping or {}).items())
     for old, new in changes:
-        if not (0 <= old <= MAX_LABEL and 0 <= new <= MAX_LABEL):
-            raise InvalidArgument(f"cannot relabel {old} as {new}: labels are 0 to 2^31 - 1")
+        if not (_is_label(old) and _is_label(new)):
+            raise InvalidArgument(f"cannot relabel {old!r} as {new!r}: labels are 0 to 2^31 - 1")
     return changes
+
+
+def _is_label(value: int) -> bool:
+    return hasattr(value, "__index__") and 0 <= value <= MAX_LABEL

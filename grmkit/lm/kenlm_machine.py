@@ -9,7 +9,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, cast
+from itertools import islice
+from typing import Any, NamedTuple, cast
 
 from grmkit import _core, files
 from grmkit.errors import BudgetExceeded
@@ -69,9 +70,9 @@ class KenlmFst(LazyFst):
 
         def final(state: tuple[int, Any]) -> Weight | None:
             weight = left.final(state[0])
-            return (
-                None if weight == semiring.zero else semiring.times(weight, self._ending(state[1]))
-            )
+            if weight == semiring.zero:
+                return None
+            return semiring.times(weight, self._ending(state[1]))
 
         def arcs(state: tuple[int, Any]) -> _Arcs:
             source, history = state
@@ -118,6 +119,12 @@ class KenlmFst(LazyFst):
         return super().expand(max_states=max_states)
 
 
+class _Continuations(NamedTuple):
+    tokens: list[list[int]]
+    can_end: bool
+    has_more: bool
+
+
 class _SentenceSearch:
     """Stands in for the core's searcher, and gives it only the path of each sentence."""
 
@@ -135,4 +142,11 @@ class _SentenceSearch:
         return self._along(labels).nbest(labels, n)
 
     def readable_prefix(self, labels: Sequence[int], beam: Any = None) -> int | None:
-        return self._along(labels).readable_prefix(labels, beam)
+        # The path of a sentence that is refused is a dead end, so the words are looked up.
+        words = set(self._fst._words.values())
+        return next((at for at, label in enumerate(labels) if label not in words), len(labels))
+
+    def continuations(self, prefix: Sequence[int], are_bytes: bool, limit: int) -> _Continuations:
+        """Any word can come next, and so can the end."""
+        words = self._fst._words.values()
+        return _Continuations([[label] for label in islice(words, limit)], True, len(words) > limit)

@@ -16,11 +16,7 @@ from grmkit.fst.symbols import EPSILON, MAX_LABEL
 from grmkit.lm.kenlm_machine import KenlmFst
 from grmkit.lm.machines import following_backoff
 from grmkit.lm.scores import Score, sentence_score
-from grmkit.lm.words import (
-    MARKERS,
-    spelt_out,
-    words_of,
-)
+from grmkit.lm.words import MARKERS, spelt_out, words_of
 from grmkit.threads import batched
 from grmkit.workers import Workers
 
@@ -49,6 +45,11 @@ def score_sentences(
         characters: spell each sentence out, for a model that was trained so.
         jobs: the number of threads; by default, one for each core.
     """
+    from grmkit.lm.model import NgramModel  # which imports this module
+
+    if not isinstance(model, NgramModel | Fst):
+        message = f"expected an NgramModel or an Fst, not {type(model).__name__}"
+        raise InvalidArgument(message, hint="`NgramModel.load` reads one from a file")
     workers = Workers(jobs)
     if isinstance(sentences, str | os.PathLike):
         raise InvalidArgument(
@@ -59,7 +60,7 @@ def score_sentences(
             message = "cannot spell text out for a machine with no symbol table"
             raise InvalidArgument(message, hint="it reads characters as they are")
         sentences = map(spelt_out, sentences)
-    if not isinstance(model, Fst):
+    if isinstance(model, NgramModel):
         return _in_batches(model._stored, sentences, workers)
     if isinstance(model, KenlmFst):
         return map(sentence_score, map(model.score_words, sentences))
@@ -105,7 +106,7 @@ def _labels_of_words(fst: Fst, table: SymbolTable) -> dict[str, int]:
     """Where there is an unknown word, it also stands for those of the table that have no arc."""
     alphabet = fst._alphabet
     marks = map(table.get, MARKERS)
-    not_words = {EPSILON, alphabet.failure, alphabet.rest, alphabet.any, *marks}
+    not_words = {EPSILON, *alphabet.special_labels, *marks}
     if alphabet.unknown is not None and not fst._is_lazy:
         not_words |= set(table.values()).difference(fst.labels("input"), [alphabet.unknown])
     return {word: label for word, label in table.items() if label not in not_words}

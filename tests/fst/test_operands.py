@@ -67,3 +67,31 @@ def test_a_text_will_do_for_a_root_and_for_special_arcs():
         assert on.replace("<X>", {"X": part}).apply("<é>") == "<é>"
     assert gk.fst.with_special_arcs("a%", any="%").apply("az") == "az"
     assert gk.fst.expand_special_arcs("a").apply("a") == "a"
+
+
+def test_a_witness_with_braces_passes_through_two_algorithms():
+    two_outputs = gk.fst.lazy.determinize(gk.cross("{", "a") | gk.cross("{", "b"))
+    with pytest.raises(gk.Error, match=r'cannot compose: .*the input "\{" has two outputs'):
+        gk.fst.compose(two_outputs, gk.regex("[ab]"))
+
+
+WRONG_ARGUMENTS = {
+    "`labels` must be a list of integers": lambda: from_labels([2**31]),
+    "`count` must be an integer": lambda: gk.FstBuilder().add_states(1.5),
+    "`max_states` must be an integer": lambda: gk.fst.draw("a", max_states=2.5),
+    "cannot relabel 'a' as 'b'": lambda: gk.fst.relabel("a", input={"a": "b"}),
+    "`label` must be an integer, not 1.5": lambda: gk.fst.with_special_arcs("a", failure=1.5),
+    "`label` must be an integer, not None": lambda: gk.fst.backoff_to_failure("a", None),
+    "`at_most` must be an integer": lambda: gk.fst.closure("a", 0, 0.0),
+    "`size` must be an integer": lambda: gk.fst.prune("a", size=0.0),
+    "must map str to Fst, not str to str": lambda: gk.fst.save_archive({"a": "b"}, "-"),
+    "`memory` must be a number": lambda: gk.NgramModel.train(["a"], memory="1G"),
+    "`cutoffs` must be a list": lambda: gk.NgramModel.train(["a"], cutoffs=1),
+    "an NgramModel or an Fst, not str": lambda: gk.lm.score_sentences("m.arpa", ["a"]),
+}
+
+
+@pytest.mark.parametrize("message", WRONG_ARGUMENTS)
+def test_an_argument_of_the_wrong_type_is_named(message):
+    with pytest.raises(gk.InvalidArgument, match=message):
+        WRONG_ARGUMENTS[message]()

@@ -1,5 +1,6 @@
 import math
 import random
+from itertools import product
 
 import pytest
 
@@ -131,3 +132,32 @@ def test_lookahead_builds_no_dead_ends_in_a_tree_of_pronunciations():
         useful = gk.fst.connect(seeing).num_states
         assert seeing.num_states <= useful + 2
         assert blind.num_states > 50 * useful
+
+
+@pytest.mark.parametrize("token_type", ["byte", "utf8"])
+@pytest.mark.parametrize("kinds", [["failure"], ["rest"], ["failure", "rest", "any"]])
+def test_is_empty_says_whether_any_text_is_accepted(kinds, token_type):
+    rng, answers = random.Random(0), set()
+    specials = dict(zip(kinds, range(1, 4), strict=False))
+    texts = ["".join(each) for size in range(4) for each in product("abz", repeat=size)]
+    for _ in range(150):
+        builder = gk.FstBuilder(token_type=token_type)
+        builder.set_final(builder.add_states(4)[rng.randrange(1, 4)])
+        for state in range(3):
+            for label in rng.sample([A, B, *specials.values()], 2):
+                builder.add_arc(state, rng.randrange(state + 1, 4), label)
+        fst = with_special_arcs(builder.build(), **specials)
+        assert fst.is_empty == all(each is None for each in fst.apply_many(texts, jobs=1))
+        answers.add(fst.is_empty)
+    assert answers == {True, False}
+
+
+def test_an_arc_that_blocks_the_only_path_makes_a_machine_empty():
+    builder = gk.FstBuilder()
+    start, behind, dead_end, final = builder.add_states(4)
+    builder.add_arc(start, behind, 1)
+    builder.add_arc(behind, final, A)
+    builder.set_final(final)
+    assert not with_special_arcs(builder.build(), failure=1).is_empty
+    builder.add_arc(start, dead_end, A)
+    assert with_special_arcs(builder.build(), failure=1).is_empty

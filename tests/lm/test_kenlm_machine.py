@@ -103,3 +103,8 @@ def test_the_search_for_the_words_is_linear(path, tmp_path):
     (tmp_path / "m.klm").write_bytes(header + b"<unk>\0" * 200_000)
     with pytest.raises(gk.FormatError, match="does not end in its words"):
         KenlmFst(tmp_path / "m.klm")
+
+
+def test_a_sentence_that_is_refused_is_explained(path):
+    with pytest.raises(gk.NoMatch, match=r'unexpected "<s>" at offset 4\n.*"fox".* or the end'):
+        KenlmFst(path).apply("red <s> fox")

@@ -135,7 +135,7 @@ class CharacterView:
     def __init__(self, fst: Fst, most_chains: int = 10_000):
         self._most_chains = most_chains
         alphabet = fst._alphabet
-        special = {each for each in (alphabet.failure, alphabet.rest, alphabet.any) if each}
+        special = set(alphabet.special_labels)
         self._alike = alphabet.input == alphabet.output
         self._input = _Tape(alphabet.input, special)
         self._output = _Tape(alphabet.output, special if self._alike else set())

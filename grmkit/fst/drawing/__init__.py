@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from grmkit import files
+from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument, Place
 from grmkit.fst.operands import Operand, as_fst
 
@@ -36,6 +37,7 @@ def draw(
     from grmkit.fst.drawing import dot, excerpt, graphviz, route
 
     fst = as_fst(fst)
+    check_integer(max_states, "max_states")
     if max_states < 1:
         raise InvalidArgument(f"the number of states to draw must be at least 1, not {max_states}")
     format = "dot" if path is None else _format_of(path)

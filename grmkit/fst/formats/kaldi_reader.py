@@ -21,7 +21,10 @@ from grmkit.errors import Divergent
 from grmkit.fst import SymbolTable
 from grmkit.fst.formats.fields import Column, Source, scattered
 from grmkit.fst.formats.long_lines import LONGEST_LINE, line_too_long
-from grmkit.fst.lattices.lattice import Extras, Floats, Integers, Lattice
+from grmkit.fst.lattices.lattice import Extras, Lattice
+from grmkit.fst.lattices.machines import numbered
+from grmkit.fst.lattices.rewiring import rewired
+from grmkit.fst.lattices.values import Floats, Integers
 
 IDS = "ids"
 """The name among a lattice's extras of each link's transition-ids, with `_` between them."""
@@ -185,7 +188,7 @@ def _without_idle_end(lattice: Lattice) -> Lattice:
         return lattice
     links = np.delete(np.arange(lattice.num_links), last)
     nodes, sources, targets = np.arange(lattice.end), lattice.sources, lattice.targets
-    shorter = lattice._rewired(nodes, links, sources[links], targets[links], lattice.start, end)
+    shorter = rewired(lattice, nodes, links, sources[links], targets[links], lattice.start, end)
     return lattice if ends_in_final_weights(shorter) else shorter
 
 
@@ -208,7 +211,7 @@ def _timed(lattice: Lattice) -> Lattice:
     frames = np.array([ids.count("_") + 1 if ids else 0 for ids in lattice.extras.links[IDS]])
     try:
         # The longest way, so that an end which paths reach at several times gets the last.
-        reached = -fst.shortestdistance(lattice._numbered(-frames)).astype(np.float64)
+        reached = -fst.shortestdistance(numbered(lattice, -frames)).astype(np.float64)
     except Divergent:
         return lattice
     inner = (lattice.targets != lattice.end) & (reached[lattice.sources] >= 0)

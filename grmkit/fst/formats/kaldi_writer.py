@@ -14,7 +14,9 @@ from grmkit.fst.formats import kaldi_reader
 from grmkit.fst.formats.columns import check_columns
 from grmkit.fst.formats.fields import spelt
 from grmkit.fst.formats.lattice_kinds import key_of
-from grmkit.fst.lattices.lattice import Floats, Lattice
+from grmkit.fst.lattices.lattice import Lattice
+from grmkit.fst.lattices.machines import scaled_costs
+from grmkit.fst.lattices.values import Floats
 
 _NOT_IDS = re.compile("[^_0-9]|[0-9]{10}")
 _ASK_FOR_WORDS = "give the table of words, so that numbers are written"
@@ -30,8 +32,7 @@ def entry_text(key: str, lattice: Lattice, words: SymbolTable | None, *, compact
 
 def _lines(lattice: Lattice, words: SymbolTable | None, compact: bool) -> Iterator[str]:
     texts, no_word = _words(lattice, words)
-    graph = _costs(lattice._other_costs)
-    acoustic = _costs(lattice._scaled(lattice.acoustic, lattice.acoustic_scale))
+    acoustic, graph = map(_costs, scaled_costs(lattice))
     all_ids = lattice.extras.links.get(kaldi_reader.IDS, [""] * lattice.num_links)
     for ids in set(all_ids):
         if _NOT_IDS.search(ids):

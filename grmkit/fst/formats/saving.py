@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 
 from grmkit import files
+from grmkit.arguments import check_mapping
 from grmkit.errors import InvalidArgument
 from grmkit.fst.formats.archive import ARCHIVE_TYPES, key_for, write_archive
 from grmkit.fst.formats.att_writer import warn_of_options_needed, write_att
@@ -53,6 +54,11 @@ def save_archive(
     `format` is `sttable` or `stlist`. As in OpenFst, the first is the default for a file and the
     second for standard output.
     """
+    check_mapping(machines, "machines")
+    for key, fst in machines.items():
+        if not (isinstance(key, str) and isinstance(fst, Fst)):
+            found = f"{type(key).__name__} to {type(fst).__name__}"
+            raise InvalidArgument(f"`machines` must map str to Fst, not {found}")
     format = format or ("stlist" if os.fspath(path) == "-" else "sttable")
     _check_format(format, ARCHIVE_TYPES)
     with files.write_whole(path) as stream:

@@ -16,8 +16,10 @@ from grmkit.fst import SymbolTable
 from grmkit.fst.formats.fields import Column, Source, scattered
 from grmkit.fst.formats.slf_lines import Block, Field, blocks
 from grmkit.fst.formats.slf_terms import NO_WORD, SCALES, SCORES, unquoted
-from grmkit.fst.lattices.lattice import Extras, Floats, Integers, Lattice
+from grmkit.fst.lattices.lattice import Extras, Lattice
+from grmkit.fst.lattices.rewiring import with_new_end
 from grmkit.fst.lattices.sublattices import Nest
+from grmkit.fst.lattices.values import Floats, Integers
 from grmkit.fst.tokens import check_text
 
 # It gives each node the word that begins there, and says so only by this comment.
@@ -148,7 +150,7 @@ class _Reader:
             extras=self._extras(nodes, links, words_on_nodes),
         )
         if label := node_labels[end if self._words_begin else start]:
-            lattice = lattice._with_new_end(at_start=not self._words_begin, label=label)
+            lattice = with_new_end(lattice, at_start=not self._words_begin, label=label)
         called = np.flatnonzero(calls) if self._parts else ()
         return Nest(lattice, {int(node): calls[node] for node in called})
 

@@ -10,7 +10,8 @@ import numpy as np
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst.formats.fields import spelt
 from grmkit.fst.formats.slf_terms import NO_WORD, SCALES, SCORES, quoted
-from grmkit.fst.lattices.lattice import Fields, Floats, Integers, Lattice
+from grmkit.fst.lattices.lattice import Lattice
+from grmkit.fst.lattices.values import Fields, Floats, Integers
 
 
 def slf_text(lattice: Lattice) -> str:

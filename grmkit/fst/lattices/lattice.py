@@ -2,34 +2,38 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from itertools import islice
-from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from grmkit import files, fst
+from grmkit.arguments import check_number
 from grmkit.errors import InvalidArgument, Place, did_you_mean
-from grmkit.fst import Fst, FstBuilder, SymbolTable
-from grmkit.fst.symbols import MAX_LABEL
-from grmkit.fst.tokens import TokenType
+from grmkit.fst import Fst, SymbolTable
+from grmkit.fst.lattices.machines import links_of, machine_of, numbered, scaled, scaled_costs
+from grmkit.fst.lattices.rewiring import rewired
+from grmkit.fst.lattices.values import (
+    LARGEST_SCALE,
+    Fields,
+    Floats,
+    Integers,
+    checked_floats,
+    checked_integers,
+    checked_scale,
+    checked_words,
+    frozen,
+)
 
 if TYPE_CHECKING:
     from grmkit.fst.lattices.rescoring import LanguageModel
     from grmkit.fst.lattices.sentences import Oracle, Sentence, TimedWord
 
-Integers: TypeAlias = NDArray[np.integer[Any]]
-Floats: TypeAlias = NDArray[np.float64]
-Fields: TypeAlias = Mapping[str, NDArray[np.object_]]
-"""By name, the text of a field for each node or link. It is empty where the field is absent."""
-
 MARKERS = ("<s>", "</s>", "!ENTER", "!EXIT", "!SENT_START", "!SENT_END")
 
-_LARGEST_SCALE = 1e9  # so that scaled costs fit a machine's float32
 _NOTHING: Mapping[str, Any] = {}
 
 
@@ -82,26 +86,26 @@ class Lattice:
         fillers: Collection[str] = MARKERS,
         extras: Extras | None = None,
     ):
-        self.sources = _integers("sources", sources, np.size(sources))
+        self.sources = checked_integers("sources", sources, np.size(sources))
         self.num_links = len(self.sources)
-        self.targets = _integers("targets", targets, self.num_links)
-        self.labels = _integers("labels", labels, self.num_links)
-        self.words = _table_of(self.labels, words)
-        self.acoustic = _floats("acoustic", acoustic, self.num_links)
-        self.graph = _floats("graph", graph, self.num_links)
-        self.pronunciation = _floats("pronunciation", pronunciation, self.num_links)
+        self.targets = checked_integers("targets", targets, self.num_links)
+        self.labels = checked_integers("labels", labels, self.num_links)
+        self.words = checked_words(words, self.labels)
+        self.acoustic = checked_floats("acoustic", acoustic, self.num_links)
+        self.graph = checked_floats("graph", graph, self.num_links)
+        self.pronunciation = checked_floats("pronunciation", pronunciation, self.num_links)
 
-        ends = _integers("start and end", [start, end or 0], 2)
+        ends = checked_integers("start and end", [start, end or 0], 2)
         highest = max(int(each.max(initial=0)) for each in (self.sources, self.targets, ends))
         self.num_nodes = max(highest + 1, 0 if times is None else np.size(times))
         self.start, self.end = int(start), highest if end is None else int(end)
-        self.times = None if times is None else _floats("times", times, self.num_nodes)
+        self.times = None if times is None else checked_floats("times", times, self.num_nodes)
 
         self.name = name
-        self.acoustic_scale = _scale("acoustic scale", acoustic_scale)
-        self.lm_scale = _scale("LM scale", lm_scale)
-        self.pronunciation_scale = _scale("pronunciation scale", pronunciation_scale)
-        self.word_penalty = _scale("word penalty", word_penalty)
+        self.acoustic_scale = checked_scale("acoustic scale", acoustic_scale)
+        self.lm_scale = checked_scale("LM scale", lm_scale)
+        self.pronunciation_scale = checked_scale("pronunciation scale", pronunciation_scale)
+        self.word_penalty = checked_scale("word penalty", word_penalty)
         self.fillers = frozenset([fillers] if isinstance(fillers, str) else fillers)
         self.extras = extras or Extras()
 
@@ -133,26 +137,11 @@ class Lattice:
     @cached_property
     def costs(self) -> Floats:
         """The cost of each link, with the scales and the word penalty."""
-        return _frozen(self._scaled(self.acoustic, self.acoustic_scale) + self._other_costs)
-
-    @property
-    def _other_costs(self) -> Floats:
-        costs: Floats = (
-            self._scaled(self.graph, self.lm_scale)
-            + self._scaled(self.pronunciation, self.pronunciation_scale)
-            + self.word_penalty * (self.labels != 0)
-        )
-        return costs
-
-    @staticmethod
-    def _scaled(costs: Floats, scale: float) -> Floats:
-        """An impossible link stays impossible, also under a scale of 0."""
-        scaled: Floats = np.multiply(costs, scale, out=costs.copy(), where=costs < math.inf)
-        return scaled
+        return frozen(np.add(*scaled_costs(self)))
 
     def to_fst(self) -> Fst:
         """The tropical acceptor of the sentences: a state for each node, an arc for each link."""
-        return self._machine(self._spoken, self._spoken, self.costs, self.words, self.words)
+        return machine_of(self, self._spoken, self._spoken, self.costs, self.words, self.words)
 
     def timed_words(self) -> dict[int, TimedWord]:
         """The word and times of each link that has a word, fillers aside."""
@@ -184,10 +173,11 @@ class Lattice:
 
         With cycles it is the expected number of uses. Without a path, all are 0.
         """
-        if not 0 <= scale <= _LARGEST_SCALE:
+        check_number(scale, "scale")
+        if not 0 <= scale <= LARGEST_SCALE:
             raise InvalidArgument(f"the scale of posteriors cannot be {scale}")
         found = np.zeros(self.num_links)
-        machine = self._numbered(self._scaled(self._regrets, scale), semiring="log")
+        machine = numbered(self, scaled(self._regrets, scale), semiring="log")
         if not machine.is_empty:
             costs = fst.posteriors(machine).arcs.astype(np.float64)
             found[links_of(machine)] = np.exp(-costs)
@@ -195,6 +185,7 @@ class Lattice:
 
     def prune(self, beam: float) -> Lattice:
         """The lattice of the links whose best path is at most `beam` dearer than the best."""
+        check_number(beam, "beam")
         if not beam >= 0:
             raise InvalidArgument(f"the beam must be 0 or more, not {beam}")
         links = np.sort(links_of(fst.prune(self._ranked, beam)))
@@ -203,7 +194,7 @@ class Lattice:
         sources, targets = (
             nodes.searchsorted(each[links]) for each in (self.sources, self.targets)
         )
-        return self._rewired(nodes, links, sources, targets, *nodes.searchsorted(ends))
+        return rewired(self, nodes, links, sources, targets, *nodes.searchsorted(ends))
 
     def rescore(
         self, model: LanguageModel, *, old: LanguageModel | None = None, add: bool = False
@@ -235,81 +226,14 @@ class Lattice:
 
         Those of a recognizer run into the thousands, where a machine's float32 is coarse.
         """
-        remaining = fst.shortestdistance(self._numbered(self.costs), reverse=True)
+        remaining = fst.shortestdistance(numbered(self, self.costs), reverse=True)
         remaining = np.nan_to_num(remaining.astype(np.float64), posinf=0)
         regrets: Floats = self.costs + remaining[self.targets] - remaining[self.sources]
         return regrets
 
     @cached_property
     def _ranked(self) -> Fst:
-        return self._numbered(self._regrets)
-
-    def _numbered(self, costs: ArrayLike, semiring: str = "tropical") -> Fst:
-        """The machine that reads the numbers of links, from 1, and writes their words.
-
-        Any algorithm keeps those numbers, which lead back to all that a link has. See `links_of`.
-        """
-        return self._machine(self._numbers, self._spoken, costs, "utf8", self.words, semiring)
-
-    @property
-    def _numbers(self) -> Integers:
-        return np.arange(1, self.num_links + 1)
-
-    def _machine(
-        self,
-        inputs: ArrayLike,
-        outputs: ArrayLike,
-        costs: ArrayLike,
-        input_type: TokenType,
-        output_type: TokenType,
-        semiring: str = "tropical",
-    ) -> Fst:
-        builder = FstBuilder(semiring=semiring, token_type=input_type, output_type=output_type)
-        builder.add_states(self.num_nodes)
-        builder.start = self.start
-        builder.set_final(self.end)
-        builder.add_arcs(self.sources, self.targets, inputs, outputs, costs)
-        return builder.build()
-
-    def _rewired(
-        self,
-        nodes: Integers,
-        links: Integers,
-        sources: ArrayLike,
-        targets: ArrayLike,
-        start: int,
-        end: int,
-    ) -> Lattice:
-        """The lattice of copies of these nodes and links, joined anew."""
-        per_link = ("labels", "acoustic", "graph", "pronunciation")
-        return self.replace(
-            sources=sources,
-            targets=targets,
-            start=start,
-            end=end,
-            times=None if self.times is None else self.times[nodes],
-            extras=self.extras._replace(
-                nodes={name: texts[nodes] for name, texts in self.extras.nodes.items()},
-                links={name: texts[links] for name, texts in self.extras.links.items()},
-            ),
-            **{name: getattr(self, name)[links] for name in per_link},
-        )
-
-    def _with_new_end(self, *, at_start: bool = False, label: int = 0) -> Lattice:
-        """With a free link to a new last node, or from a new first one."""
-        old, new = self.start if at_start else self.end, self.num_nodes
-        link = {"sources": new, "targets": old} if at_start else {"sources": old, "targets": new}
-        link |= {"labels": label, "acoustic": 0, "graph": 0, "pronunciation": 0}
-        return self.replace(
-            start=new if at_start else self.start,
-            end=self.end if at_start else new,
-            times=None if self.times is None else np.append(self.times, self.times[old]),
-            extras=self.extras._replace(
-                nodes={name: np.append(texts, "") for name, texts in self.extras.nodes.items()},
-                links={name: np.append(texts, "") for name, texts in self.extras.links.items()},
-            ),
-            **{name: np.append(getattr(self, name), value) for name, value in link.items()},
-        )
+        return numbered(self, self._regrets)
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         return self.to_fst()._repr_mimebundle_()
@@ -320,48 +244,3 @@ class Lattice:
 
 
 _ARGUMENTS = [name for name in Lattice.__init__.__annotations__ if name != "return"]
-
-
-def links_of(machine: Fst) -> Integers:
-    """The link of each arc of a machine that was made from `Lattice._numbered`."""
-    links: Integers = machine.arrays().arcs["input"] - 1
-    return links
-
-
-def _frozen(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array
-
-
-def _integers(name: str, values: ArrayLike, count: int) -> Integers:
-    array = np.asarray(values)
-    if array.shape != (count,):
-        raise InvalidArgument(f"`{name}` has the shape {array.shape}, for {count} links")
-    if count and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= MAX_LABEL):
-        raise InvalidArgument(f"`{name}` must be integers from 0 to 2^31 - 2")
-    return _frozen(array.astype(np.int32))
-
-
-def _floats(name: str, values: ArrayLike, count: int) -> Floats:
-    try:
-        array = np.broadcast_to(np.asarray(values, np.float64), count) + 0.0
-    except (TypeError, ValueError):
-        raise InvalidArgument(f"`{name}` must be {count} numbers, or one for all") from None
-    if not (array > -math.inf).all():
-        raise InvalidArgument(f"`{name}` has NaN or minus infinity")
-    return _frozen(array)
-
-
-def _scale(name: str, number: float) -> float:
-    if not (isinstance(number, Real) and abs(float(number)) <= _LARGEST_SCALE):
-        raise InvalidArgument(f"the {name} cannot be {number!r}")
-    return float(number)
-
-
-def _table_of(labels: Integers, words: SymbolTable) -> SymbolTable:
-    if not isinstance(words, SymbolTable):
-        raise InvalidArgument(f"`words` is a SymbolTable, not {type(words).__name__}")
-    for label in np.unique(labels).tolist():
-        if label and words.symbol(label) is None:
-            raise InvalidArgument(f"label {label} is not in the table of words")
-    return words

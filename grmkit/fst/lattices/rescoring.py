@@ -11,8 +11,11 @@ import numpy as np
 from grmkit import fst
 from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, SymbolTable
-from grmkit.fst.lattices.lattice import Integers, Lattice, links_of
+from grmkit.fst.lattices.lattice import Lattice
+from grmkit.fst.lattices.machines import link_numbers, links_of, machine_of, numbered
+from grmkit.fst.lattices.rewiring import rewired, with_new_end
 from grmkit.fst.lattices.spelling import speller
+from grmkit.fst.lattices.values import Integers
 from grmkit.fst.symbols import MAX_LABEL
 
 
@@ -34,12 +37,12 @@ def rescored(
     lattice: Lattice, model: LanguageModel, old: LanguageModel | None, *, add: bool
 ) -> Lattice:
     """See `Lattice.rescore`."""
-    new = _machine_of(model)
+    new = _as_tropical(model)
     if _backoff_label(new):
         hint = "give the `NgramModel` itself, which `NgramModel.from_fst` makes of such a machine"
         raise InvalidArgument(f"the model backs off by `{_BACKOFF}`, which is no word", hint=hint)
     if old is not None:
-        lattice = _with_costs(lattice, as_in_a_graph(_machine_of(old)), keep=True, sign=-1)
+        lattice = _with_costs(lattice, as_in_a_graph(_as_tropical(old)), keep=True, sign=-1)
     return _with_costs(lattice, new, keep=add or old is not None)
 
 
@@ -66,7 +69,7 @@ def _backoff_label(model: Fst) -> int | None:
 def _with_costs(lattice: Lattice, model: Fst, *, keep: bool, sign: int = 1) -> Lattice:
     """With `sign` times the model's costs: added to the graph costs, or in their place."""
     if lattice.start == lattice.end or lattice.end in lattice.sources:
-        lattice = lattice._with_new_end()
+        lattice = with_new_end(lattice)
     scored = _scored_links(lattice, model)
     offsets, finals, arcs = scored.arrays()
     links = links_of(scored)
@@ -79,13 +82,13 @@ def _with_costs(lattice: Lattice, model: Fst, *, keep: bool, sign: int = 1) -> L
     originals = np.full(end + 1, lattice.start)
     originals[sources], originals[end] = lattice.sources[links], lattice.end
     start = 0 if scored.start is None else node_of[scored.start]
-    result = lattice._rewired(originals, links, sources, targets, start, end)
+    result = rewired(lattice, originals, links, sources, targets, start, end)
 
     costs = arcs["weight"].astype(np.float64) + np.where(is_inner, 0, finals)[arcs["target"]]
     return result.replace(graph=sign * costs + (result.graph if keep else 0))
 
 
-def _machine_of(model: LanguageModel) -> Fst:
+def _as_tropical(model: LanguageModel) -> Fst:
     if not isinstance(model, Fst | _HasMachine):
         raise InvalidArgument(f"expected an Fst or an NgramModel, not {type(model).__name__}")
     machine = model if isinstance(model, Fst) else model._lazy_machine
@@ -98,10 +101,11 @@ def _scored_links(lattice: Lattice, model: Fst) -> Fst:
     """The trim acceptor of the links of each path, once, with the model's cost for its words."""
     costs, read = np.where(lattice.costs < math.inf, 0, math.inf), model.input_type
     if isinstance(read, SymbolTable):
-        words = lattice._machine(lattice._numbers, _labels_in(model, lattice), costs, "utf8", read)
+        labels = _labels_in(model, lattice)
+        words = machine_of(lattice, link_numbers(lattice), labels, costs, "utf8", read)
     else:
         spelling = speller(lattice.words, np.unique(lattice._spoken).tolist(), read)
-        words = lattice._numbered(costs) @ spelling
+        words = numbered(lattice, costs) @ spelling
     composed = fst.compose(words, model)
     scored = fst.project(composed, "input")
     if scored.has_epsilons or not scored.is_deterministic:
@@ -114,7 +118,7 @@ def _labels_in(model: Fst, lattice: Lattice) -> Integers:
     table, alphabet = model.input_type, model._alphabet
     assert isinstance(table, SymbolTable)
     unknown = alphabet.unknown or MAX_LABEL
-    not_words = {None, 0, alphabet.failure, alphabet.rest, alphabet.any}
+    not_words = {None, 0, *alphabet.special_labels}
     used, places = np.unique(lattice._spoken, return_inverse=True)
     found = (table.get(lattice.words.symbol(label) or "") for label in used.tolist())
     labels = np.array([unknown if label in not_words else label for label in found], np.int32)

@@ -11,7 +11,9 @@ import numpy as np
 from grmkit import _core, fst
 from grmkit.errors import InvalidArgument, NoMatch
 from grmkit.fst import Fst
-from grmkit.fst.lattices.lattice import Integers, Lattice, links_of
+from grmkit.fst.lattices.lattice import Lattice
+from grmkit.fst.lattices.machines import links_of
+from grmkit.fst.lattices.values import Integers
 from grmkit.fst.tokens import WORD, check_text
 
 

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from grmkit.fst.lattices.lattice import Fields, Lattice
+from grmkit.fst.lattices.lattice import Lattice
+from grmkit.fst.lattices.values import Fields
 
 
 class Nest:

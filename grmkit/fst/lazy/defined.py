@@ -49,9 +49,8 @@ class _Definition:
         if inputs or outputs:
             return self._codec.encode(zero), [self._first_step(inputs, outputs, None, state)]
         final = self._final(state)
-        return self._codec.encode(zero if final is None else final), list(
-            map(self._arc, self._arcs(state))
-        )
+        code = self._codec.encode(zero if final is None else final)
+        return code, list(map(self._arc, self._arcs(state)))
 
     def _arc(self, arc: object) -> tuple[int, int, Code, int]:
         if not (isinstance(arc, tuple) and len(arc) == 4):
@@ -147,11 +146,8 @@ def map_weights(
         return None if state is None else mapped(machine.final(state))
 
     def arcs(state: int | None) -> _Arcs:
-        return (
-            []
-            if state is None
-            else [arc._replace(weight=mapped(arc.weight)) for arc in machine.arcs(state)]
-        )
+        found = [] if state is None else machine.arcs(state)
+        return [arc._replace(weight=mapped(arc.weight)) for arc in found]
 
     definition = _Definition(machine.start, final, arcs, codec, machine._alphabet, None)
     return LazyFst(

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from grmkit import _core
 from grmkit.errors import InvalidArgument
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.builder import FstBuilder
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand, as_plain_fst, common_type, retyped
@@ -52,21 +53,16 @@ class Cascade:
     def trained(self, costs: NDArray[np.float64]) -> Fst:
         """The machine that was given, with a cost for each arc and then for each state."""
         given = self._given
-        arcs = given.arrays().arcs
+        offsets, _, arcs = given.arrays()
         builder = FstBuilder(semiring="log64")
         builder.add_states(given.num_states)
         builder.start = given.start or 0
         sides = arcs["input"], arcs["output"]
-        builder.add_arcs(arc_sources(given), arcs["target"], *sides, costs[: len(arcs)])
+        builder.add_arcs(arc_sources(offsets), arcs["target"], *sides, costs[: len(arcs)])
         finals = costs[len(arcs) :]
         for state in np.flatnonzero(finals < np.inf).tolist():
             builder.set_final(state, float(finals[state]))
         return convert(Fst(builder.build()._core, given._alphabet), given.semiring)
-
-
-def arc_sources(fst: Fst) -> NDArray[np.intp]:
-    """The state that each arc leaves."""
-    return np.repeat(np.arange(fst.num_states), np.diff(fst.arrays().offsets))
 
 
 def _with_costs(operand: Operand) -> Fst:

@@ -16,9 +16,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.machine import Fst
 from grmkit.fst.symbols import EPSILON, MAX_LABEL
-from grmkit.fst.training.cascade import arc_sources
 from grmkit.fst.training.settings import Distribution
 
 Vector: TypeAlias = NDArray[np.float64]
@@ -30,13 +30,13 @@ class Choices:
     """
 
     def __init__(self, fst: Fst, distribution: Distribution, pseudocount: float):
-        _, finals, arcs = fst.arrays()
+        offsets, finals, arcs = fst.arrays()
         self._given = np.concatenate([arcs["weight"], finals], dtype=np.float64)
         self._added = np.where(self._given < np.inf, pseudocount, 0.0)
         self._is_joint = distribution == "joint"
         self._num_states = fst.num_states
         states = np.arange(fst.num_states)
-        self._groups = owners = np.concatenate([arc_sources(fst), states])
+        self._groups = owners = np.concatenate([arc_sources(offsets), states])
         if self._is_joint:
             return
         labels = np.full(len(owners), MAX_LABEL + 1)  # the end is one more label

@@ -9,6 +9,7 @@ from functools import partial
 from typing import SupportsIndex, TypeAlias
 
 from grmkit import _core, files
+from grmkit.arguments import check_number
 from grmkit.errors import InvalidArgument, Place, warn
 from grmkit.fst import Fst
 from grmkit.lm.model import SENTENCES
@@ -50,7 +51,8 @@ class NgramCounts:
             raise InvalidArgument(f"the order must be from 1 to {_HIGHEST_ORDER}, not {order!r}")
         if memory is None:
             memory = min(_USUAL_MEMORY, _core.memory_limit() // 4)
-        elif memory <= 0:
+        check_number(memory, "memory")
+        if memory <= 0:
             raise InvalidArgument(f"the memory for counting cannot be {memory} bytes")
         self.order = int(order)
         self.vocabulary = None if vocabulary is None else _checked_vocabulary(vocabulary)

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from grmkit import _core
-from grmkit.errors import InvalidArgument, did_you_mean, warn
+from grmkit.arguments import check_iterable
+from grmkit.errors import InvalidArgument, did_you_mean, quote, warn
 from grmkit.fst import Fst
+from grmkit.fst.tokens import ODD_SPACE
 from grmkit.lm.model import NgramModel
 from grmkit.lm.training.counts import NgramCounts, Source
 from grmkit.lm.training.discounts import HIGHEST_COUNT, METHODS, Method
@@ -41,7 +43,10 @@ def train(
     counts.add(*sources, sentences=sentences, workers=Workers(jobs, cluster))
     merged = counts._merged()
     del counts  # and with them the runs
-    return _estimate(merged, method, cutoffs)
+    model = _estimate(merged, method, cutoffs)
+    if vocabulary is None and not characters:
+        _warn_of_joined_words(model._core.words())
+    return model
 
 
 def estimate(
@@ -82,6 +87,15 @@ def _estimate(
     return NgramModel(estimator.finish())
 
 
+def _warn_of_joined_words(words: list[str]) -> None:
+    """It is no error: French sets a no-break space before `!` on purpose."""
+    joined = [word for word in words if not word.isascii() and ODD_SPACE.search(word)]
+    if joined:
+        more = f" ({len(joined)} such words in all)" if len(joined) > 1 else ""
+        hint = "only ASCII spaces and tabs part words"
+        warn(f"{quote(joined[0])} is learnt as one word{more}", hint=hint)
+
+
 def _warn_of_fallback(orders: list[int], method: Method) -> None:
     which = f"order{'s' * (len(orders) > 1)} {', '.join(map(str, orders))}"
     warn(
@@ -98,6 +112,7 @@ def _method(smoothing: str) -> Method:
 
 
 def _cutoff_for_each_order(cutoffs: Sequence[float], counts: NgramCounts) -> list[float]:
+    check_iterable(cutoffs, "cutoffs")
     cutoffs = list(cutoffs) or [0]
     if len(cutoffs) > counts.order:
         raise InvalidArgument(f"there are {len(cutoffs)} cut-offs for {counts.order} orders")

@@ -21,6 +21,7 @@ from grmkit.fst import (
     tokens,
     total_weight,
 )
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.lazy.machine import LazyFst
 from grmkit.fst.operands import explained, without_special_arcs
 from grmkit.fst.symbols import EPSILON
@@ -98,7 +99,7 @@ def _refuse_endless_words(fst: Fst) -> None:
 
     offsets, _, arcs = fst.arrays()
     in_word = ~np.isin(arcs["input"], list(_BLANKS))
-    sources = np.repeat(np.arange(fst.num_states), np.diff(offsets))[in_word]
+    sources = arc_sources(offsets)[in_word]
     targets, labels = arcs["target"][in_word], arcs["input"][in_word]
     builder = FstBuilder()
     builder.add_states(fst.num_states)
@@ -136,7 +137,7 @@ def _locally_normalized(fst: Fst) -> Fst:
     import numpy as np
 
     offsets, finals, arcs = fst.arrays()
-    sources = np.repeat(np.arange(fst.num_states), np.diff(offsets))
+    sources = arc_sources(offsets)
     log_sums = -finals
     np.logaddexp.at(log_sums, sources, -arcs["weight"])
     builder = FstBuilder(semiring="log64", token_type=fst.input_type)

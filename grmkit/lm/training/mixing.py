@@ -47,7 +47,7 @@ def tuned_weights(
 ) -> list[float]:
     """The weights whose sum of `models` gives `text` the lowest perplexity.
 
-    `text` and `characters` are as for `train`. Words that no model has play no part.
+    A blank line is a sentence, as in scoring. Words that no model has play no part.
     """
     import numpy as np
 

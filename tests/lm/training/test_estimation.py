@@ -205,3 +205,13 @@ def test_a_trained_model_is_like_one_that_was_read():
 def test_bad_settings_are_refused_before_any_counting(settings, message):
     with pytest.raises(InvalidArgument, match=message):
         NgramModel.train("no such file", **settings)
+
+
+def test_a_word_with_a_no_break_space_is_kept_and_named(recwarn):
+    text = ["the red\xa0fox", "oui\u202f!"]
+    with pytest.warns(GrmkitWarning, match=r'"oui\\u202f!" is learnt as one word \(2 such words'):
+        model = NgramModel.train(text, smoothing="witten-bell")
+    assert (model.score("red\xa0fox").oov, model.score("red fox").oov) == (0, 2)
+    NgramModel.train(text, smoothing="witten-bell", characters=True)
+    NgramModel.train(text, smoothing="witten-bell", vocabulary=["red\xa0fox"])
+    assert not recwarn
