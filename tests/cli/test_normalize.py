@@ -313,3 +313,14 @@ def test_asr_decode_with_a_larger_model(grmkit, forms):
     np.save("s.npy", np.log([[0.1, 0.9], [0.1, 0.9]]))
     decode = partial(grmkit, "asr", "decode", "graph", "s.npy", "--json", "--rescore")
     check_mended(partial(decode, "given.arpa"), decode("known.arpa"))
+
+
+def test_a_no_break_space_in_a_corpus(grmkit):
+    save("plain", "red fox\n")
+    save("joined", "red\xa0fox\n")
+    learn = partial(grmkit, "lm", "train", "--smoothing", "witten-bell", "-o", "m.arpa")
+    assert r'"red\xa0fox" is learnt as one word' in learn("joined").stderr
+    assert learn("joined", "--normalize", "nfkc").stderr == ""
+    score = partial(grmkit, "lm", "score", "m.arpa")
+    assert r'"red\xa0fox" would match' in score("joined").stderr
+    assert score("joined", "--normalize", "nfkc") == score("plain")

@@ -92,7 +92,7 @@ def _warn_of_joined_words(words: list[str]) -> None:
     joined = [word for word in words if not word.isascii() and ODD_SPACE.search(word)]
     if joined:
         more = f" ({len(joined)} such words in all)" if len(joined) > 1 else ""
-        hint = "only ASCII spaces and tabs part words"
+        hint = "only ASCII spaces and tabs part words: `--normalize nfkc` mends that"
         warn(f"{quote(joined[0])} is learnt as one word{more}", hint=hint)
 
 
