@@ -25,7 +25,7 @@ def large():
 
 
 def with_checksums(body):
-    """As docs/language-models.md defines them."""
+    """As docs/formats.md defines them."""
     cells = [cell for (cell,) in struct.iter_unpack("<Q", body)] + [0]
     sums = []
     for block, first in enumerate(range(0, len(body) // 8, BLOCK // 8)):

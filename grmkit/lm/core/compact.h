@@ -1,5 +1,5 @@
 // The compact model: the arrays of a `Trie`, each in as few bits as it needs, read where they lie.
-// Nothing is rounded. docs/language-models.md gives the layout.
+// Nothing is rounded. docs/formats.md gives the layout.
 //
 // Checksums catch damage, and every read is bounded too, so no file can lead outside itself.
 
