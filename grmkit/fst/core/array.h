@@ -1,5 +1,6 @@
 // A vector for plain values. Unlike std::vector it grows without copying, sits on huge pages once
-// it is large, and counts against the memory limit. Use it for all that grows with a machine.
+// it is large, counts against the memory limit, and hears Ctrl-C while it is filled. Use it for all
+// that grows with a machine.
 
 #pragma once
 
@@ -11,6 +12,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "fst/core/interrupt.h"
 #include "fst/core/memory.h"
 
 namespace grmkit {
@@ -73,13 +75,17 @@ class Array {
   /// `values` must not be part of this array.
   void append(std::span<const T> values) {
     make_room(size_ + values.size());
-    std::ranges::copy(values, end());
+    in_pieces(0, values.size(), [&](std::size_t first, std::size_t last) {
+      std::copy(values.data() + first, values.data() + last, end() + first);
+    });
     size_ += values.size();
   }
 
   void resize(std::size_t size, T value = T{}) {
     make_room(size);
-    if (size > size_) std::fill(end(), data() + size, value);
+    in_pieces(size_, size, [&](std::size_t first, std::size_t last) {
+      std::fill(data() + first, data() + last, value);
+    });
     size_ = size;
   }
 
@@ -112,6 +118,19 @@ class Array {
   }
 
  private:
+  /// Fresh pages are slow to fill: a gigabyte can take a second.
+  template <class Write>
+  static void in_pieces(std::size_t first, std::size_t last, Write write) {
+    constexpr std::size_t kPiece = (std::size_t{32} << 20) / sizeof(T);
+    while (first < last) {
+      const std::size_t next = std::min(first + kPiece, last);
+      write(std::exchange(first, next), next);
+      if (first < last) [[unlikely]] {
+        Heartbeat::poll();
+      }
+    }
+  }
+
   void make_room(std::size_t size) {
     const std::size_t capacity = block_.bytes / sizeof(T);
     if (size > capacity) reserve(std::max(size, capacity + (capacity / 2) + 16));

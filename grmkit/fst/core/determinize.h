@@ -216,6 +216,7 @@ class Determinizer {
   void gather_moves() {
     moves_.clear();
     for (const Member<Semiring>& member : members_) {
+      heartbeat_.beat();
       for (const Arc<Semiring>& arc : machine_.arcs(member.state)) {
         const Value weight = semiring().times(member.residual, semiring().load(arc.weight));
         if (arc.input == kEpsilon || weight == semiring().zero()) continue;
@@ -224,7 +225,7 @@ class Determinizer {
       }
     }
     work_ += members_.size() + moves_.size();
-    heartbeat_.beat(members_.size() + moves_.size());
+    heartbeat_.beat(moves_.size());
     sorter_.sort(moves_, [](const Move& move) { return move.input_and_target; });
   }
 

@@ -85,13 +85,14 @@ class Disambiguator {
   void gather_moves(std::span<const Member<S>> members) {
     moves_.clear();
     for (const Member<S>& member : members) {
+      count(1);
       for (const Arc<S>& arc : fst_.arcs(member.state)) {
         const Value weight = semiring().times(member.residual, semiring().load(arc.weight));
         if (weight != semiring().zero())
           moves_.push_back({pack(arc.input, arc.target), member.state, arc.output, weight});
       }
     }
-    count(members.size() + moves_.size());
+    count(moves_.size());
     sorter_.sort(moves_, [](const Move& move) { return move.input_and_target; });
     std::size_t kept = 0;
     for (const Move& move : moves_) {

@@ -13,6 +13,7 @@
 #include <span>
 
 #include "fst/core/fst.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit {
 namespace label_sort_detail {
@@ -71,6 +72,7 @@ void sort_many(std::span<A> arcs, Label A::* side) {
   constexpr int kDigitBits = 7;
   using Places = std::array<ArcIndex, 1 << kDigitBits>;
   Array<A> buffer(arcs);
+  Heartbeat heartbeat;
   std::uint64_t all_bits = 1;
   for (int shift = 0; all_bits >> shift != 0; shift += 2 * kDigitBits) {
     const auto digit = [&](const A& arc, int which) {
@@ -86,8 +88,11 @@ void sort_many(std::span<A> arcs, Label A::* side) {
     }
     std::exclusive_scan(low.begin(), low.end(), low.begin(), ArcIndex{0});
     std::exclusive_scan(high.begin(), high.end(), high.begin(), ArcIndex{0});
+    heartbeat.beat(arcs.size());
     for (const A& arc : arcs) buffer[low[digit(arc, 0)]++] = arc;
+    heartbeat.beat(arcs.size());
     for (const A& arc : buffer) arcs[high[digit(arc, 1)]++] = arc;
+    heartbeat.beat(arcs.size());
   }
 }
 

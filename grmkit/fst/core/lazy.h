@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <deque>
 #include <exception>
 #include <functional>
@@ -19,6 +20,7 @@
 
 #include "fst/core/expand.h"
 #include "fst/core/fst.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit {
 
@@ -101,10 +103,12 @@ class CachedSource final : public Source<S> {
 
     std::size_t bytes() const { return kOverhead + (arcs.size() * sizeof(Arc<S>)); }
   };
-  static constexpr std::size_t kOverhead = 128;  // of a state, with the allocator's
+  static constexpr std::size_t kOverhead = 128;              // of a state, with the allocator's
+  static constexpr std::chrono::milliseconds kPatience{50};  // with another thread's expansion
 
   std::shared_ptr<const State> lookup(StateId state) {
-    const std::scoped_lock lock(mutex_);
+    std::unique_lock lock(mutex_, std::try_to_lock);
+    while (!lock && !lock.try_lock_for(kPatience)) Heartbeat::poll();
     if (state >= std::ssize(states_)) {
       memory::check_room((state - states_.size()) * sizeof(states_[0]));
       states_.resize(state + std::size_t{1});
@@ -159,7 +163,7 @@ class CachedSource final : public Source<S> {
   std::atomic<StateId> known_;
   std::atomic<std::size_t> expansions_ = 0;
 
-  std::recursive_mutex mutex_;
+  std::recursive_timed_mutex mutex_;
   bool is_expanding_ = false;
   std::exception_ptr lack_of_memory_;
   std::vector<std::shared_ptr<State>> states_;

@@ -4,8 +4,8 @@
 #include <atomic>
 #include <future>
 #include <system_error>
-#include <vector>
 
+#include "fst/core/crew.h"
 #include "fst/core/interrupt.h"
 #include "fst/core/platform.h"
 
@@ -22,11 +22,12 @@ void for_each_range(std::size_t count, std::size_t steps_for_each,
                     const std::function<void(std::size_t, std::size_t)>& work) {
   const std::size_t length = std::max<std::size_t>(1, kStepsInRange / steps_for_each);
   std::atomic<std::size_t> next = 0;
-  const auto take_ranges = [&](auto after_each) {
+  const auto take_ranges = [&] {
+    Heartbeat heartbeat;
     try {
       for (auto first = next.fetch_add(length); first < count; first = next.fetch_add(length)) {
         work(first, std::min(first + length, count));
-        after_each();
+        heartbeat.beat(kStepsInRange);
       }
     } catch (...) {
       next = count;
@@ -36,16 +37,13 @@ void for_each_range(std::size_t count, std::size_t steps_for_each,
 
   std::size_t threads = std::min(count / length / kRangesForThread, kMostThreads);
   if (threads > 1) threads = std::min(threads, platform::usable_cores());
-  std::vector<std::future<void>> helpers;  // each waits for its thread when it is destroyed
+  Crew<void> helpers;
   try {
-    while (helpers.size() + 1 < threads) {
-      helpers.push_back(std::async(std::launch::async, take_ranges, [] {}));
-    }
+    while (helpers.size() + 1 < threads) helpers.start(std::launch::async, take_ranges);
   } catch (const std::system_error&) {  // NOLINT(*-empty-catch): fewer threads will do
   }
-  Heartbeat heartbeat;
-  take_ranges([&] { heartbeat.beat(kStepsInRange); });
-  for (std::future<void>& helper : helpers) helper.get();
+  take_ranges();
+  while (helpers.size() != 0) helpers.finish_one();
 }
 
 }  // namespace grmkit

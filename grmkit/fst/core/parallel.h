@@ -14,8 +14,7 @@ namespace grmkit {
 
 /// Calls `work(first, last)` for ranges that make up [0, `count`), on several threads if that pays.
 ///
-/// `work` must not use a `Heartbeat` or call Python: the caller may hold the interpreter's lock.
-/// Ctrl-C is heard between ranges.
+/// `work` is a task of a `Crew`. Ctrl-C is heard between ranges, even if it has no heartbeat.
 void for_each_range(std::size_t count, std::size_t steps_for_each,
                     const std::function<void(std::size_t, std::size_t)>& work);
 

@@ -1,4 +1,5 @@
 #include "fst/core/prune.h"
+#include "fst/core/interrupt.h"
 
 #include <utility>
 
@@ -30,13 +31,18 @@ Array<bool> states_of_best_paths(const BestEdges& edges, StateId start,
   const Array<StateId> after = parents_from(edges.back, acceptance);
   Array<bool> kept(acceptance);
   Array<StateId> taken;
+  Heartbeat heartbeat;
   // A state that is kept has its way in and its way out already, so a walk can stop at it.
   const auto fits = [&](StateId state) {
     if (kept[state]) return true;
     const std::size_t known = taken.size();
-    for (StateId at = state; at != kNoState && !kept[at]; at = before[at]) taken.push_back(at);
+    for (StateId at = state; at != kNoState && !kept[at]; at = before[at]) {
+      heartbeat.beat();
+      taken.push_back(at);
+    }
     for (StateId at = after[state]; at != kNoState && at != acceptance && !kept[at];
          at = after[at]) {
+      heartbeat.beat();
       taken.push_back(at);
     }
     std::size_t count = known;
@@ -50,6 +56,7 @@ Array<bool> states_of_best_paths(const BestEdges& edges, StateId start,
   };
   if (!fits(start)) return kept;
   for (const StateId state : best_first) {
+    heartbeat.beat();
     if (!fits(state)) break;
   }
   return kept;

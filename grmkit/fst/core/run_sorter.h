@@ -8,6 +8,7 @@
 #include <cstddef>
 
 #include "fst/core/array.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit {
 
@@ -19,7 +20,9 @@ class RunSorter {
   void sort(Array<T>& items, Key key) {
     find_runs(items, key);
     if (ends_.size() > 1) merged_.resize(items.size());
+    Heartbeat heartbeat;
     for (; ends_.size() > 1; items.swap(merged_)) {
+      heartbeat.beat(items.size());
       std::size_t kept = 0;
       for (std::size_t run = 0, first = 0; run < ends_.size(); run += 2) {
         const std::size_t middle = ends_[run];

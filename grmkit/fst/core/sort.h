@@ -9,6 +9,7 @@
 #include "fst/core/compiled_once.h"
 #include "fst/core/fst.h"
 #include "fst/core/label_sort.h"
+#include "fst/core/long_sort.h"
 #include "fst/core/parallel.h"
 #include "fst/core/properties.h"
 
@@ -22,7 +23,9 @@ template <Semiring S, class Key>
 void sort_by(std::span<Arc<S>> arcs, Key key) {
   const auto before = [&](const Arc<S>& a, const Arc<S>& b) { return key(a) < key(b); };
   if (arcs.size() > kFewArcs) {
-    if (!std::ranges::is_sorted(arcs, before)) std::stable_sort(arcs.begin(), arcs.end(), before);
+    if (std::ranges::is_sorted(arcs, before)) return;
+    Heartbeat heartbeat;
+    std::stable_sort(arcs.begin(), arcs.end(), beating(heartbeat, before));
     return;
   }
   for (std::size_t next = 1; next < arcs.size(); ++next) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "fst/core/fst.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit {
 
@@ -43,6 +44,7 @@ class Strings {
     }
     StringId rest = fronts_[known].rest;
     while (!unresolved_.empty()) {
+      heartbeat_.beat();
       const StringId longer = unresolved_.pop_back();
       rest = append(rest, low_half(nodes_[longer]));
       fronts_[longer].rest = rest;
@@ -70,6 +72,7 @@ class Strings {
   Interner<std::uint64_t> nodes_;  // a string without its last label, and that label
   Array<Front> fronts_;
   Array<StringId> unresolved_;
+  Heartbeat heartbeat_;
 };
 
 }  // namespace grmkit

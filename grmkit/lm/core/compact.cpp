@@ -194,11 +194,7 @@ Model CompactModel::unpack() const {
              unpacked(trie.backoffs), unpacked(trie.first_children)};
   whole.last_words[kRoot] = kNoWord;
   check_shape(whole);
-  Vocabulary words;
-  for (WordId word = 0; word < vocabulary.size(); ++word) {
-    words.intern(words.key(Field::of(vocabulary[word])));
-  }
-  return {std::move(words), std::move(whole), unknown};
+  return {Vocabulary::of(vocabulary), std::move(whole), unknown};
 }
 
 void CompactModel::check_shape(const Trie& whole) const {

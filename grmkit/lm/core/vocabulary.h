@@ -9,9 +9,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
+#include <utility>
 
 #include "fst/core/array.h"
 #include "fst/core/id_table.h"
+#include "fst/core/interrupt.h"
 #include "fst/core/prefetch.h"
 #include "lm/core/fields.h"
 
@@ -50,12 +52,23 @@ class Vocabulary {
 
   WordId intern(const Key& key) {
     if (const WordId known = find(key); known != kNoWord) return known;
+    heartbeat_.beat();
+    if (2 * (offsets_.size() + 1) > slots_.size()) grow();
     const WordId id = IdTable::checked_id(size());
     text_.append(key.word.text);
     offsets_.push_back(text_.size());
-    place(key, id);
-    if (2 * offsets_.size() > slots_.size()) grow();
+    slots_[probe(key)] = slot_for(key, id);
     return id;
+  }
+
+  /// The words of anything that numbers them from 0, under the same numbers.
+  template <class Words>
+  static Vocabulary of(const Words& words) {
+    Vocabulary vocabulary;
+    for (WordId id = 0; std::cmp_less(id, words.size()); ++id) {
+      vocabulary.intern(vocabulary.key(Field::of(words[id])));
+    }
+    return vocabulary;
   }
 
  private:
@@ -99,20 +112,30 @@ class Vocabulary {
     }
   }
 
-  void place(const Key& key, WordId id) {
-    slots_[probe(key)] = {key.word.head, tail_of(key.word.text), id};
+  static Slot slot_for(const Key& key, WordId id) {
+    return {key.word.head, tail_of(key.word.text), id};
   }
 
+  /// The table stays as it was if this throws.
   void grow() {
-    slots_.assign(2 * slots_.size(), {});
+    Array<Slot> larger(2 * slots_.size());
+    for (WordId id = 0; id < size(); ++id) {
+      heartbeat_.beat();
+      const Field word = Field::of((*this)[id]);
+      const Key known{word, hash_of(word)};
+      std::size_t at = known.hash >> (shift_ - 1);
+      while (larger[at].id != kNoWord) at = (at + 1) & (larger.size() - 1);
+      larger[at] = slot_for(known, id);
+    }
+    slots_ = std::move(larger);
     --shift_;
-    for (WordId id = 0; id < size(); ++id) place(key(Field::of((*this)[id])), id);
   }
 
   Array<Slot> slots_{2};
   unsigned shift_ = 63;  // leaves as many of a hash's top bits as number the slots
   Array<std::size_t> offsets_{1};
   Array<char> text_;
+  Heartbeat heartbeat_;
 };
 
 }  // namespace grmkit::lm

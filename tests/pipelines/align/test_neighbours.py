@@ -5,6 +5,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.pipelines.align import EditCosts, alignments, nearest
+from tests.alone import alone
 from tests.pipelines.align import oracle
 
 LETTERS = "abé語😀"
@@ -175,3 +176,11 @@ def test_rules_over_a_table_of_words():
         gk.align("aa zz", "aa", words=True, rewrite=flap)
     with pytest.raises(gk.InvalidArgument, match="these rules read words"):
         gk.align("aa", "aa", rewrite=flap)
+
+
+@alone
+def test_the_results_count_against_the_memory_limit():
+    gk.fst.set_memory_limit(64 << 20)
+    assert len(nearest("a", gk.regex("a*"), 100)) == 100
+    with pytest.raises(gk.BudgetExceeded, match="64 MiB"):
+        nearest("a", gk.regex("a*"), 5_000)

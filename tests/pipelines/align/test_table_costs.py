@@ -209,3 +209,11 @@ def test_bad_edits(edits):
 def test_a_cost_may_be_padded_with_any_blank(tmp_path):
     (tmp_path / "costs").write_text("a\tb\t\x1f0.5\u00a0\n")
     assert EditCosts.load(tmp_path / "costs").edits == {("a", "b"): 0.5}
+
+
+def test_a_cost_that_rounding_would_lose_is_refused():
+    text = "a" * 1_000_000
+    fine = EditCosts({("a", "b"): 0.25, ("x", "y"): 1e9})
+    assert gk.align(text, text + "a", costs=fine).cost == 1
+    with pytest.raises(gk.InvalidArgument, match=r"0.004 would be lost .* with `inf`"):
+        gk.align(text, text + "a", costs=EditCosts({("a", "b"): 0.004, ("x", "y"): 1e9}))

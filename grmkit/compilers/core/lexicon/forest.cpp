@@ -3,21 +3,28 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "fst/core/long_sort.h"
+
 namespace grmkit::lexicon {
 
 NodeId Forest::grow(std::span<const Arc<Scalar>> arcs, const Pronunciations& pronunciations) {
+  Heartbeat heartbeat;
   items_.clear();
   for (const Arc<Scalar>& arc : arcs) {
+    heartbeat.beat();
     for (const auto [start, cost] : pronunciations.of(arc.input)) {
       items_.push_back({start, arc.output, arc.weight + cost, arc.target});
     }
   }
-  std::sort(items_.begin(), items_.end());
+  long_sort(items_);
 
   const NodeId root = size();
   nodes_.push_back({.phone = kEpsilon, .output = Node::kUndecided, .best = 0});
   buds_.assign(1, {root, items_, 0});
-  while (!buds_.empty()) add_children(buds_.pop_back(), pronunciations);
+  while (!buds_.empty()) {
+    heartbeat.beat(buds_.back().items.size());
+    add_children(buds_.pop_back(), pronunciations);
+  }
   IdTable::checked_id(nodes_.size());
   return root;
 }

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <deque>
 #include <future>
 #include <limits>
 #include <utility>
 
 #include "compilers/core/lexicon/forest.h"
 #include "fst/core/connect.h"
+#include "fst/core/crew.h"
 #include "fst/core/interrupt.h"
 #include "fst/core/prefetch.h"
 
@@ -207,14 +207,14 @@ Fst<Scalar> spell_out(const Fst<Scalar>& grammar, const Pronunciations& pronunci
   const auto policy =
       options.jobs > 1 ? std::launch::async | std::launch::deferred : std::launch::deferred;
   TreeWriter writer(grammar, pronunciations, options);
-  std::deque<std::future<Batch>> growing;
-  for (StateId next = 0; next < grammar.num_states() || !growing.empty(); growing.pop_front()) {
+  Crew<Batch> growing;
+  for (StateId next = 0; next < grammar.num_states() || growing.size() != 0;) {
     while (next < grammar.num_states() && std::ssize(growing) < std::max(options.jobs, 1)) {
       const StateId first = std::exchange(next, end_of_batch(grammar, next));
-      growing.push_back(std::async(
-          policy, [&, first, next] { return grow_batch(grammar, pronunciations, first, next); }));
+      growing.start(policy,
+                    [&, first, next] { return grow_batch(grammar, pronunciations, first, next); });
     }
-    writer.write(growing.front().get());
+    writer.write(growing.finish_one());
   }
   return known_trim(std::move(writer).finish());
 }

@@ -15,6 +15,7 @@
 #include "fst/core/formats/symbol_lines.h"
 #include "fst/core/formats/symbol_list.h"
 #include "fst/core/formats/vector_body.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit::bindings {
 namespace {
@@ -82,7 +83,9 @@ std::string_view utf8_of(nb::handle text) {
 template <class Add>
 bool read_binary_symbols(ByteReader& in, Add add) {
   const std::size_t smallest = sizeof(std::int32_t) + sizeof(std::int64_t);
+  Heartbeat heartbeat;
   for (auto left = in.checked_count(in.read<std::int64_t>(), smallest, "symbols"); left-- > 0;) {
+    heartbeat.beat();
     const auto text = in.take(in.checked_count(in.read<std::int32_t>(), 1, "bytes in a symbol"));
     if (!add(text, in.read<std::int64_t>())) return false;
   }
@@ -132,7 +135,11 @@ void for_each_entry(const AnyEntries& entries, Visit visit) {
     return;
   }
   const SymbolList& list = *std::get<const SymbolList*>(entries);
-  for (std::size_t at = 0; at < list.size(); ++at) visit(list.symbol(at), list.label(at));
+  Heartbeat heartbeat;
+  for (std::size_t at = 0; at < list.size(); ++at) {
+    heartbeat.beat();
+    visit(list.symbol(at), list.label(at));
+  }
 }
 
 /// kNoLabel for all that a dict would not have either, such as a number or a lone surrogate.

@@ -9,6 +9,7 @@
 
 #include "fst/core/formats/compressed_body.h"
 #include "fst/core/id_table.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit::formats {
 
@@ -28,7 +29,7 @@ class WeightRanks {
     for (std::int32_t id = 0; id < weights_.size(); ++id) {
       if (counts_[id] > 1) order.push_back(pack(~counts_[id], id));
     }
-    std::sort(order.begin(), order.end());
+    long_sort(order);
     out.write<std::uint64_t>(order.size());
     ranks_.assign(counts_.size(), compressed::kUnranked);
     for (std::uint32_t index = 0; index < order.size(); ++index) {

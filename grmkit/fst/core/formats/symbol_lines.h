@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "fst/core/fst.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit::formats {
 
@@ -33,7 +34,7 @@ inline Label parse_label(std::string_view text) {
 /// Calls `add(symbol, label)` for each entry. Returns false if a line is neither blank nor one.
 template <class Add>
 bool parse_symbol_lines(std::string_view text, Add add) {
-  while (!text.empty()) {
+  for (Heartbeat heartbeat; !text.empty(); heartbeat.beat()) {
     std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
     const std::string_view symbol = take_column(line);

@@ -13,6 +13,7 @@
 #include "fst/core/fst.h"
 #include "fst/core/id_table.h"
 #include "fst/core/interrupt.h"
+#include "fst/core/long_sort.h"
 
 namespace grmkit::formats {
 
@@ -50,7 +51,7 @@ class SymbolList {
 
   bool has_distinct_labels() const {
     Array<Label> sorted(labels_.slice(0, size()));
-    if (!std::ranges::is_sorted(sorted)) std::ranges::sort(sorted);
+    if (!std::ranges::is_sorted(sorted)) long_sort(sorted);
     return std::ranges::adjacent_find(sorted) == sorted.end();
   }
 

@@ -119,7 +119,9 @@ class Search {
     if (last_ == kNoState) return Tropical(fst_.semiring());
     FstWriter<Scalar> writer(fst_.semiring());
     writer.end_state(fst_.final(last_));
+    Heartbeat heartbeat;
     for (Way way = ways_[last_]; way.arc != nullptr; way = ways_[way.from]) {
+      heartbeat.beat();
       writer.add_arc(way.arc->input, way.arc->output, way.arc->weight, writer.num_states() - 1);
       writer.end_state(Scalar::tropical().zero());
     }
@@ -194,6 +196,7 @@ class Search {
     for (const StateId first : components.members[component]) {
       for (StateId state = first; state != kNoState && components.of_node[state] == component;
            state = ways_[state].from) {
+        heartbeat_.beat();
         if (walks_[state] == first) return true;
         if (std::exchange(walks_[state], first) != kNoState) break;
       }

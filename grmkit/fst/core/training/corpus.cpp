@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "fst/core/compose.h"
+#include "fst/core/interrupt.h"
 #include "fst/core/string_machines.h"
 #include "fst/core/training/counter.h"
 
@@ -90,7 +91,9 @@ std::size_t Batch::num_kept() const {
 
 Trellis Batch::build(TrellisBuilder& builder) {
   Trellis trellis = builder.build(corpus_.inputs_.tape(current_), corpus_.outputs_.tape(current_));
+  Heartbeat heartbeat;
   for (Trellis::Step& step : trellis.steps.items) {
+    heartbeat.beat();
     step.parameter = parameters_.intern(step.parameter);
   }
   return trellis;

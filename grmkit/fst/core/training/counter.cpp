@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "fst/core/cycle_sums.h"
+#include "fst/core/interrupt.h"
 
 namespace grmkit::training {
 namespace {
@@ -58,7 +59,8 @@ double Counter::count(const Trellis& trellis, std::span<const Probability> weigh
 
   flows_.assign(size, 0);
   flows_.back() = 1;
-  for (StateId node = size - 1; node > 0;) {
+  Heartbeat heartbeat;
+  for (StateId node = size - 1; node > 0; heartbeat.beat()) {
     if (cycle != trellis.cycles.begin() && cycle[-1].last == node + 1) {
       pour_cycle(*--cycle, times, counts);
       node = cycle->first - 1;

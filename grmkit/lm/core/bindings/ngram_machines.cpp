@@ -27,7 +27,7 @@ void bind_ngram_machines(nb::module_& module) {
       [](const Machine& machine, Label backoff, const Texts& words,
          const std::vector<Label>& labels, WordId unknown) {
         const Fst<Scalar>& tropical = machine.like(Fst(Scalar::tropical()));
-        auto found = from_machine(tropical, backoff, vocabulary_of(words), labels, unknown);
+        auto found = from_machine(tropical, backoff, lm::Vocabulary::of(words), labels, unknown);
         return std::pair(std::move(found.model), found.has_detours);
       },
       "machine"_a, "backoff"_a, "words"_a, "labels"_a, "unknown"_a, Unlocked());

@@ -42,7 +42,7 @@ void restore(Model* model, const State& state) {
   const auto& [words, unknown, order_ends, last_words, log10s, backoffs, first_children] = state;
   Trie trie{order_ends, array_of<WordId>(last_words), array_of<float>(log10s),
             array_of<float>(backoffs), array_of<Node>(first_children)};
-  new (model) Model(vocabulary_of(words), std::move(trie), unknown);
+  new (model) Model(lm::Vocabulary::of(words), std::move(trie), unknown);
 }
 
 /// How many histories there are, how many are off by more than `tolerance`, and the worst with its
@@ -74,7 +74,7 @@ class MachineScorer {
                 std::vector<Label> labels, std::optional<WordId> unknown)
       : machine_(std::move(machine)),
         failure_(failure.value_or(kNoLabel)),
-        input_{vocabulary_of(words), std::move(labels), unknown.value_or(kNoWord)} {}
+        input_{lm::Vocabulary::of(words), std::move(labels), unknown.value_or(kNoWord)} {}
 
   Scores score(const Texts& sentences) const {
     return machine_.visit([&](const auto& fst) {

@@ -32,12 +32,6 @@ inline Scores as_tuples(const std::vector<lm::Score>& scores) {
   return tuples;
 }
 
-inline lm::Vocabulary vocabulary_of(const Texts& words) {
-  lm::Vocabulary vocabulary;
-  for (const auto word : words) vocabulary.intern(vocabulary.key(lm::Field::of(word)));
-  return vocabulary;
-}
-
 inline Texts texts_of(const lm::Vocabulary& vocabulary) {
   Texts words;
   for (lm::WordId id = 0; id < vocabulary.size(); ++id) words.push_back(vocabulary[id]);

@@ -56,13 +56,13 @@ TextCounter::TextCounter(std::size_t order, bool characters)
 std::size_t TextCounter::add(std::string_view lines) {
   std::size_t misplaced = 0;
   Array<Vocabulary::Key> words;
-  Heartbeat heartbeat;
   for (Fields fields(lines); fields.position() != lines.data() + lines.size(); fields.next_line()) {
     words.clear();
     for (Field word = fields.next(); !word.empty(); word = fields.next()) {
+      heartbeat_.beat();
       words.push_back(vocabulary_.key(word));
     }
-    heartbeat.beat(words.size() + 1);
+    heartbeat_.beat();
     misplaced += add_sentence(words);
   }
   return misplaced;
@@ -75,6 +75,7 @@ std::size_t TextCounter::add_sentence(std::span<const Vocabulary::Key> words) {
   std::size_t misplaced = 0;
   text_.push_back(start_);
   for (const Vocabulary::Key& key : words) {
+    heartbeat_.beat(characters_ ? key.word.text.size() : 1);
     if (characters_) {
       if (text_.back() != start_) text_.push_back(intern(vocabulary_, kSpace));
       add_characters(key.word.text);
@@ -119,9 +120,8 @@ Array<char> TextCounter::finish(Spellings spellings) && {
   std::vector<WordId> window(order_);
   std::vector<WordId> previous(order_, kNoWord);
   double count = 0;
-  Heartbeat heartbeat;
   for (std::size_t i = 0; i < places.size(); ++i, ++count) {
-    heartbeat.beat();
+    heartbeat_.beat();
     if (i + kAhead < places.size()) prefetch(&text[places[i + kAhead]]);
     bool has_ended = false;
     for (std::size_t at = 0; at < order_; ++at) {

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "fst/core/array.h"
+#include "fst/core/interrupt.h"
 #include "lm/core/training/alphabetize.h"
 #include "lm/core/vocabulary.h"
 
@@ -43,6 +44,7 @@ class TextCounter {
   WordId end_ = intern(vocabulary_, kSentenceEnd);
   WordId unknown_ = intern(vocabulary_, kUnknownWord);
   Array<WordId> text_;
+  Heartbeat heartbeat_;
 };
 
 }  // namespace grmkit::lm

@@ -38,8 +38,8 @@ void bind_translation(nb::module_& module) {
           "__init__",
           [](mt::TextSearch* self, const Machine& machine, const Texts& source,
              const Texts& target) {
-            new (self) mt::TextSearch(std::get<Fst<Scalar>>(machine.fst), vocabulary_of(source),
-                                      vocabulary_of(target));
+            new (self) mt::TextSearch(std::get<Fst<Scalar>>(machine.fst),
+                                      lm::Vocabulary::of(source), lm::Vocabulary::of(target));
           },
           "machine"_a, "source"_a, "target"_a, Unlocked())
       .def("translate_words", &mt::TextSearch::translate_words, "text"_a, Unlocked())

@@ -113,7 +113,9 @@ class Search {
   }
 
   std::vector<Neighbour> run() {
+    constexpr std::size_t kBytesForToken = 128;  // once it is in a pair in Python
     std::vector<Neighbour> found;
+    std::size_t found_bytes = 0;
     if (model_.start() != kNoState) offer({{0, model_.start()}, 0});
     while (!queue_.empty() && std::ssize(found) < n_) {
       const Entry entry = queue_.pop();
@@ -123,6 +125,10 @@ class Search {
       } else if (admit(steps_[entry.step])) {
         if (steps_[entry.step].place.state == kNoState) {
           found.push_back(neighbour(entry.step));
+          const std::size_t length = text_.size() + found.back().tokens.size();
+          heartbeat_.beat(length);
+          // Neighbours share their steps, so they can take far more memory than the search.
+          memory::check_room(found_bytes += length * kBytesForToken);
         } else {
           extend(entry);
         }
@@ -228,6 +234,7 @@ class Search {
     }
     const auto take_listed = [&, from = place, so_far = cost](const Edits& edits, std::int32_t read,
                                                               Task task, double unlisted) {
+      heartbeat_.beat(edits.pairs.size() + edits.longer.size());
       for (const auto& [label, edit] : edits.pairs) take(label, read, edit);
       for (const Edit& edit : edits.longer) {
         if (!has_at(text_, from.read, edit.source)) continue;
@@ -321,9 +328,11 @@ class Search {
 Array<TokenSet> tokens_ahead(const Fst<Scalar>& model) {
   const Components components(graph_of(model));
   Array<TokenSet> sets(model.num_states());
+  Heartbeat heartbeat;
   for (std::int32_t component = 0; component < components.members.size(); ++component) {
     TokenSet set = 0;
     for (const StateId state : components.members[component]) {
+      heartbeat.beat(1 + model.arcs(state).size());
       for (const Arc<Scalar>& arc : model.arcs(state)) set |= set_of(arc.input) | sets[arc.target];
     }
     for (const StateId state : components.members[component]) sets[state] = set;

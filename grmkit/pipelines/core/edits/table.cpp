@@ -3,9 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fst/core/error.h"
 #include "fst/core/interrupt.h"
 
 namespace grmkit::edits {
+namespace {
+
+void check_rounding(const Table& table, double units) {
+  constexpr double kFineEnough = 1e6;
+  if (units >= kFineEnough) return;
+  for (const double cost : table.finite_costs()) {
+    if (cost == 0 || std::round(cost * units) > 0) continue;
+    throw Error(ErrorKind::InvalidArgument,
+                "a cost of " + describe(cost) + " would be lost in sums with one of " +
+                    describe(table.largest_finite()) + ": forbid an edit with `inf`");
+  }
+}
+
+}  // namespace
 
 const double* Edits::pair(Label target) const {
   const auto found = std::ranges::lower_bound(pairs, target, {}, &std::pair<Label, double>::first);
@@ -18,7 +33,9 @@ Table::Table(double substitution, double insertion, double deletion, double matc
       insertion_(insertion),
       unlisted_{match, deletion, std::min(substitution, deletion)} {
   const auto note = [&](double cost) {
-    if (cost < HUGE_VAL) largest_finite_ = std::max(largest_finite_, cost);
+    if (cost == HUGE_VAL) return;
+    finite_costs_.push_back(cost);
+    largest_finite_ = std::max(largest_finite_, cost);
   };
   for (const double cost : {substitution, insertion, deletion, match}) note(cost);
   for (Edit& edit : listed) {
@@ -55,13 +72,16 @@ Cost Prices::of(double cost) const {
 
 Prices::Prices(const Table& table, Tokens source, std::size_t most_edits)
     : floors_(source.size() + 1) {
+  // A sum has to fit in 64 bits, so dear edits and long texts make the unit larger.
   const double most = table.largest_finite() * static_cast<double>(most_edits + 1);
   while (most * units_ > static_cast<double>(kForbidden) / 8) units_ /= 10;
+  check_rounding(table, units_);
   const Cost dearest = of(table.largest_finite());
 
+  Heartbeat heartbeat;
   const auto for_each_longer = [&](auto visit) {
-    Heartbeat heartbeat;
     for (std::size_t at = 0; at < source.size(); ++at) {
+      heartbeat.beat();
       for (const Edit& edit : table.from(source[at]).longer) {
         heartbeat.beat();
         if (has_at(source, at, edit.source)) visit(at, edit);
@@ -70,6 +90,7 @@ Prices::Prices(const Table& table, Tokens source, std::size_t most_edits)
   };
   Array<Cost> own(source.size());
   for (std::size_t at = 0; at < source.size(); ++at) {
+    heartbeat.beat();
     own[at] = std::min(dearest, of(table.from(source[at]).cheapest()));
   }
   for_each_longer([&](std::size_t at, const Edit& edit) {
@@ -80,6 +101,7 @@ Prices::Prices(const Table& table, Tokens source, std::size_t most_edits)
   growing_ = std::min(dearest, of(table.from(kEpsilon).cheapest_change));
   shrinking_ = losing_ = dearest;
   for (std::size_t at = 0; at < source.size(); ++at) {
+    heartbeat.beat();
     floors_[at + 1] = floors_[at] + own[at];
     const Edits& edits = table.from(source[at]);
     shrinking_ = std::min(shrinking_, of(edits.deletion) - own[at]);

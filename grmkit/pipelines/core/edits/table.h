@@ -62,11 +62,13 @@ class Table {
   double substitution() const { return substitution_; }
   double insertion() const { return insertion_; }
   double largest_finite() const { return largest_finite_; }
+  std::span<const double> finite_costs() const { return finite_costs_; }
 
  private:
   double substitution_;
   double insertion_;
   double largest_finite_ = 0;
+  std::vector<double> finite_costs_;
   Edits unlisted_;
   std::unordered_map<Label, Edits> listed_;
 };

@@ -49,8 +49,9 @@ class TableAligner {
       : table_(table),
         source_(source),
         target_(target),
-        prices_(table, source, IdTable::checked_id(source.size() + target.size())),
-        rows_(source.size() + 1) {
+        prices_(table, source, IdTable::checked_id(source.size() + target.size())) {
+    memory::check_room((source.size() + 1) * sizeof(Row));
+    rows_.resize(source.size() + 1);
     index_tokens();
     index_long_edits();
     stride_ = depth_ + std::llround(std::sqrt(source.size() * depth_));
@@ -78,6 +79,7 @@ class TableAligner {
   void index_tokens() {
     Interner<Label> written;
     for (const Label label : target_) {
+      heartbeat_.beat();
       const double* const listed = table_.from(kEpsilon).pair(label);
       insertions_.push_back(prices_.of(listed != nullptr ? *listed : table_.insertion()));
       target_tokens_.push_back(written.intern(label));
@@ -89,6 +91,7 @@ class TableAligner {
 
     Interner<Label> read;
     for (const Label label : source_) {
+      heartbeat_.beat();
       source_tokens_.push_back(read.intern(label));
       if (read.size() == substitutes_.size()) continue;
       const auto add = [&](Label other, double cost) {
@@ -107,6 +110,7 @@ class TableAligner {
     const auto by_end = [&](Tokens text, auto edits_at, std::vector<Label> Edit::* side) {
       return Lists<LongEdit>::grouping(static_cast<std::int32_t>(text.size() + 1), [&](auto add) {
         for (std::size_t at = 0; at < text.size(); ++at) {
+          heartbeat_.beat();
           for (const Edit& edit : edits_at(at).longer) {
             heartbeat_.beat();
             if (!has_at(text, at, edit.*side)) continue;
@@ -226,6 +230,7 @@ class TableAligner {
         jumped |= from.at(column) + cost < cell;
         cell = std::min(cell, from.at(column) + cost);
       }
+      heartbeat_.beat(from.cells.size());
       spend(budget_, std::ssize(from.cells));
     }
     return jumped;

@@ -65,11 +65,7 @@ Model mirror(const Model& model) {
     mirrored.sort(model.vocabulary.size());
     ngrams = std::move(mirrored);
   }
-  Vocabulary vocabulary;
-  for (WordId word = 0; word < model.vocabulary.size(); ++word) {
-    vocabulary.intern(vocabulary.key(Field::of(model.vocabulary[word])));
-  }
-  return {std::move(vocabulary), Trie::build(std::move(lists)), model.unknown};
+  return {Vocabulary::of(model.vocabulary), Trie::build(std::move(lists)), model.unknown};
 }
 
 }  // namespace grmkit::mt
