@@ -48,13 +48,13 @@ def display_width(text: str) -> int:
 
 def _excerpt(place: Place, text: str) -> list[str]:
     """The source line, and under it carets if the column is known."""
-    text = "".join(char if char.isprintable() else " " for char in text)
     column = (place.column or 1) - 1
     if column > _EXCERPT_WIDTH * 3 // 4:
         cut = column - _EXCERPT_WIDTH // 2
         text, column = "…" + text[cut:], column - cut + 1
     if len(text) > _EXCERPT_WIDTH:
         text = text[:_EXCERPT_WIDTH] + "…"
+    text = "".join(char if char.isprintable() else " " for char in text)
     number = str(place.line or "")
     lines = [f"  {number} | {text}"]
     if place.column is not None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from grmkit.errors import Divergent
 from grmkit.fst import Fst, FstBuilder, shortestdistance
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.symbols import EPSILON
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ def has_divergent_cycle(machine: Fst, is_silent: NDArray[np.bool_]) -> bool:
     import numpy as np
 
     offsets, finals, arcs = machine.arrays()
-    sources, arcs = np.repeat(np.arange(len(finals)), np.diff(offsets))[is_silent], arcs[is_silent]
+    sources, arcs = arc_sources(offsets)[is_silent], arcs[is_silent]
     builder = FstBuilder(semiring=machine.semiring)
     hub = builder.start = builder.add_states(len(finals) + 1)[-1]
     builder.add_arcs(hub, np.arange(hub), EPSILON)

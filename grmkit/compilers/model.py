@@ -11,7 +11,6 @@ from grmkit import files
 from grmkit.errors import InvalidArgument, Place, did_you_mean, listed
 from grmkit.fst import Fst, Semiring, SymbolTable
 from grmkit.fst.formats.archive import key_for
-from grmkit.fst.numeric_semirings import as_semiring
 from grmkit.watching import Watched
 
 if TYPE_CHECKING:
@@ -79,11 +78,11 @@ class Model:
             hint = did_you_mean(rule, self.rules) or self._choices()
             raise InvalidArgument(f"no rule `{rule}`", place=Place(self.name), hint=hint)
         fst = self._make(rule)
-        if self._semiring is None or as_semiring(self._semiring) == fst.semiring:
+        if self._semiring is None:
             return fst
-        from grmkit.fst import convert, lazy
+        from grmkit.fst.lazy.defined import in_semiring
 
-        return (lazy.convert if fst._is_lazy else convert)(fst, self._semiring)
+        return in_semiring(fst, self._semiring)
 
     def starting_at(self, rules: Sequence[str], options: Options) -> Model:
         """The context-free grammar in which just these rules are active, if any are given."""

@@ -27,7 +27,7 @@ def read(stream: IO[bytes], name: str, semiring: Semiring | str | None = None) -
     head, stream = files.peek(stream, _HEAD, name)
     if head.startswith(storage.KENLM_MAGIC):
         return KenlmFst(name, semiring or "tropical")
-    if storage.is_mappable(name, storage.COMPACT_MAGIC):
+    if files.is_mappable(name, storage.COMPACT_MAGIC):
         return NgramModel.load(name)
     return read_model(stream, name)
 
@@ -74,7 +74,7 @@ def load_model(
     `words` names the labels of a machine that has no table.
     """
     name = files.display_name(path)
-    if storage.is_mappable(path, storage.COMPACT_MAGIC):
+    if files.is_mappable(path, storage.COMPACT_MAGIC):
         return NgramModel.load(path), False
     with files.open_binary(path) as opened:
         head, stream = files.peek(opened, _HEAD, name)

@@ -10,6 +10,7 @@ from grmkit.files.names import ending as ending
 from grmkit.files.names import is_on_disk as is_on_disk
 from grmkit.files.names import or_shipped as or_shipped
 from grmkit.files.names import shipped_folder as shipped_folder
+from grmkit.files.streams import is_mappable as is_mappable
 from grmkit.files.streams import map_bytes as map_bytes
 from grmkit.files.streams import open_binary as open_binary
 from grmkit.files.streams import peek as peek

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib import import_module
+from pathlib import Path
 from typing import IO, Any
 
 from grmkit.errors import BudgetExceeded, FileError, FormatError, Place
@@ -167,6 +168,15 @@ def read_large(path: PathName, magic: bytes) -> memoryview | None:
             with suppress(OSError):  # the kernel may have none
                 pages.madvise(mmap.MADV_HUGEPAGE)
             return memoryview(pages)[: stream.readinto(pages)]
+
+
+def is_mappable(path: PathName, magic: bytes) -> bool:
+    """Whether it is a file on disk that starts with `magic`, and so no pipe and not compressed."""
+    with suppress(OSError, ValueError):
+        if os.fspath(path) != "-" and Path(path).is_file():
+            with Path(path).open("rb") as stream:
+                return stream.read(len(magic)) == magic
+    return False
 
 
 def map_bytes(path: PathName) -> memoryview:

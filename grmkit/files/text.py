@@ -30,7 +30,7 @@ def read_source(stream: IO[bytes], name: str) -> bytes:
             line_start = whole.tell() + end + 1
         whole.write(block)
         if whole.tell() - line_start > LONGEST_LINE:
-            raise _too_long(name, whole.getvalue().count(b"\n") + 1)
+            raise line_too_long(name, whole.getvalue().count(b"\n") + 1)
     return whole.getvalue()
 
 
@@ -57,7 +57,7 @@ def read_arrivals(path: PathName) -> Iterator[list[str]]:
         for block in _with_line_feeds(as_utf8(stream, name), name):
             first_end, end = block.find(b"\n"), block.rfind(b"\n") + 1
             if len(unfinished) + (first_end if end else len(block)) > LONGEST_LINE:
-                raise _too_long(name, number)
+                raise line_too_long(name, number)
             if end:
                 data = b"".join([unfinished, block[:end]])
                 unfinished.clear()
@@ -97,6 +97,6 @@ def _with_line_feeds(stream: Any, name: str) -> Iterator[bytes]:
         yield from (each.encode("latin-1") for each in pieces)
 
 
-def _too_long(name: str, number: int) -> FormatError:
+def line_too_long(name: str, number: int) -> FormatError:
     message = f"the line is longer than {LONGEST_LINE >> 20} MiB"
     return FormatError(message, place=Place(name, number), hint="is it text?")

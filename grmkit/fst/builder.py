@@ -123,10 +123,12 @@ class FstBuilder:
             codes = np.broadcast_to(codes, (*numbers[0].shape, codec.size))
         except (ValueError, IndexError) as error:
             raise InvalidArgument(f"the columns of arcs do not fit together: {error}") from None
-        rows = np.stack(numbers, axis=-1)
-        if rows.size and (rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() > MAX_LABEL):
-            raise InvalidArgument("states and labels must be integers from 0 to 2^31 - 1")
-        self._arcs.frombytes(rows.astype(np.int32).tobytes())
+        rows = np.empty((*numbers[0].shape, len(numbers)), np.int32)
+        for at, column in enumerate(numbers if rows.size else ()):
+            if column.dtype.kind not in "iu" or column.min() < 0 or column.max() > MAX_LABEL:
+                raise InvalidArgument("states and labels must be integers from 0 to 2^31 - 1")
+            rows[..., at] = column
+        self._arcs.frombytes(rows.tobytes())
         self._weights.frombytes(codes.tobytes())
 
     def build(self) -> Fst:

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from grmkit import _core
 from grmkit.arguments import check_mapping
 from grmkit.errors import InvalidArgument, did_you_mean
-from grmkit.fst import Fst, Semiring, SymbolTable, convert, lazy
+from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.algorithms import lazy_core
+from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.operands import common_type, retyped, without_special_arcs
 from grmkit.lm.words import MARKERS
@@ -40,7 +41,7 @@ def bind(model: Fst, classes: Mapping[str, Fst]) -> LazyFst:
 
     A class is entered at the cost of its word, and what follows sees that word as its history.
     """
-    parts = [without_special_arcs(_converted(fst, model.semiring)) for fst in classes.values()]
+    parts = [without_special_arcs(in_semiring(fst, model.semiring)) for fst in classes.values()]
     # The model's table comes first, so its labels stay as they are.
     table = common_type(
         [(model, "input"), *((part, side) for part in parts for side in ("input", "output"))]
@@ -50,10 +51,3 @@ def bind(model: Fst, classes: Mapping[str, Fst]) -> LazyFst:
     failure, labels = model.failure_label, [table[word] for word in classes]
     bound = _core.lazy_classes([*map(lazy_core, machines)], failure, labels, CACHE)
     return LazyFst(bound, Alphabet(table, table, failure, model._alphabet.unknown))
-
-
-def _converted(fst: Fst, semiring: Semiring) -> Fst:
-    """A lazy machine stays lazy."""
-    if fst.semiring == semiring:
-        return fst
-    return lazy.convert(fst, semiring) if fst._is_lazy else convert(fst, semiring)

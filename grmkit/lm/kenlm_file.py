@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from grmkit import files
 from grmkit.errors import FileError, FormatError, Place
 from grmkit.fst.formats.binary import damaged, reading
-from grmkit.lm.storage import KENLM_MAGIC, is_mappable
+from grmkit.lm.storage import KENLM_MAGIC
 from grmkit.lm.words import UNKNOWN
 
 USE_ARPA = "use the ARPA file that it was built from"
@@ -41,7 +41,7 @@ class KenlmFile(NamedTuple):
 
 def open_kenlm(path: files.PathName) -> KenlmFile:
     name = files.display_name(path)
-    if not is_mappable(path, KENLM_MAGIC):
+    if not files.is_mappable(path, KENLM_MAGIC):
         message = "KenLM's models cannot be compressed or come through a pipe"
         raise FileError(message, place=Place(name))
     data = files.map_bytes(path).obj

@@ -8,7 +8,7 @@ from typing import IO, NamedTuple
 
 from grmkit import _core
 from grmkit.errors import Place
-from grmkit.fst.formats.long_lines import LONGEST_LINE, line_too_long
+from grmkit.files.text import LONGEST_LINE, line_too_long
 
 _WINDOW = 1 << 18  # small enough to be parsed while it is still in the cache
 _ANY_TEXT = re.compile(rb"[^ \t\r\n]")

@@ -75,7 +75,7 @@ class NgramModel:
         check_path(path, "path")
         path = files.or_shipped(path)
         name = files.display_name(path)
-        if storage.is_mappable(path, storage.COMPACT_MAGIC):
+        if files.is_mappable(path, storage.COMPACT_MAGIC):
             return NgramModel(storage.read_compact(files.map_bytes(path), name))
         with files.open_binary(path) as stream:
             return read_model(stream, name, strict=strict, clamp=clamp)

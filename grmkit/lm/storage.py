@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import os
-from contextlib import suppress
-from pathlib import Path
 from typing import IO
 
-from grmkit import _core, files
+from grmkit import _core
 from grmkit.errors import FormatError, Place, quote
 from grmkit.fst.tokens import WORD
 from grmkit.lm.arpa_writer import write_arpa
@@ -15,15 +12,6 @@ from grmkit.lm.arpa_writer import write_arpa
 ENDINGS = {".arpa": "arpa", ".lm": "arpa", ".gklm": "gklm"}
 COMPACT_MAGIC = _core.COMPACT_NGRAMS_MAGIC
 KENLM_MAGIC = b"mmap lm http"
-
-
-def is_mappable(path: files.PathName, magic: bytes) -> bool:
-    """Whether it is a file on disk that starts with `magic`, and so no pipe and not compressed."""
-    with suppress(OSError, ValueError):
-        if os.fspath(path) != "-" and Path(path).is_file():
-            with Path(path).open("rb") as stream:
-                return stream.read(len(magic)) == magic
-    return False
 
 
 def read_compact(data: bytes | memoryview, name: str) -> _core.CompactNgrams:

@@ -12,6 +12,7 @@ from grmkit.compat._properties import FstProperties
 from grmkit.compat._symbols import SymbolTableView
 from grmkit.compat.pynini._draft import Draft, Row
 from grmkit.compat.pynini._machine import Machine
+from grmkit.fst.arrays import arc_sources
 
 if TYPE_CHECKING:
     import numpy as np
@@ -29,9 +30,7 @@ def properties(machine: Machine, mask: FstProperties) -> FstProperties:
 
 
 def _sources(machine: Machine) -> NDArray[np.int64]:
-    import numpy as np
-
-    return np.repeat(np.arange(machine.num_states), np.diff(machine.arrays().offsets))
+    return arc_sources(machine.arrays().offsets)
 
 
 def _on_cycles(machine: Machine) -> NDArray[np.void]:

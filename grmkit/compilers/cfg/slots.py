@@ -11,6 +11,7 @@ from grmkit.compilers.cfg.parses import Filling
 from grmkit.compilers.table import read_entries
 from grmkit.errors import BudgetExceeded, Error, InvalidArgument
 from grmkit.fst import Fst, Semiring, SymbolTable, tokens
+from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.operands import explained, without_special_arcs
 from grmkit.fst.string_maps import Entry
 
@@ -27,12 +28,6 @@ def list_machine(phrases: Iterable[Entry], semiring: Semiring | str = "tropical"
     return fst.string_map(phrases, token_type=SymbolTable(), semiring=semiring)
 
 
-def _converted(machine: Fst, semiring: Semiring | str) -> Fst:
-    if machine.semiring.name == getattr(semiring, "name", semiring):
-        return machine
-    return (fst.lazy.convert if machine._is_lazy else fst.convert)(machine, semiring)
-
-
 class Slot:
     """A non-terminal that derives what a machine reads, or the phrases of a list.
 
@@ -45,7 +40,7 @@ class Slot:
             raise InvalidArgument(f"{message}, not {type(phrases).__name__}", hint="give a list")
         machine = phrases if isinstance(phrases, Fst) else list_machine(phrases)
         self.name = name
-        self.machine = _converted(machine, "tropical" if machine.semiring.idempotent else "log")
+        self.machine = in_semiring(machine, "tropical" if machine.semiring.idempotent else "log")
 
     @cached_property
     def may_rewrite(self) -> bool:
@@ -89,7 +84,7 @@ class Slot:
     def over_words(self, semiring: Semiring) -> Fst:
         """The machine with a word on each arc and no special arcs, to be part of a larger one."""
         try:
-            return _converted(self._over_words, semiring)
+            return in_semiring(self._over_words, semiring)
         except Error as error:
             error.message = f"cannot compile in the machine of `{self.name}`: {error.message}"
             raise

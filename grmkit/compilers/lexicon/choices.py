@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from grmkit import fst
 from grmkit.fst import Fst, FstBuilder, SymbolTable
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.symbols import EPSILON
 from grmkit.lm.words import DISAMBIGUATOR
 
@@ -21,7 +22,7 @@ def with_choice_symbols(grammar: Fst, words: SymbolTable) -> tuple[Fst, list[str
     word become one, after which epsilons choose. `words` names the labels of both sides.
     """
     offsets, finals, arcs = fst.arcsort(grammar, "input").arrays()
-    sources = np.repeat(np.arange(len(finals)), np.diff(offsets))
+    sources = arc_sources(offsets)
     inputs = arcs["input"].copy()
     ranks = _ranks(sources, inputs)
     is_twin = (inputs != EPSILON) & ((ranks > 0) | (np.roll(ranks, -1) > 0))

@@ -18,6 +18,7 @@ from grmkit.fst import Fst, SymbolTable, tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy import LazyFst
 from grmkit.fst.lazy.algorithms import lazy_core
+from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.operands import without_special_arcs
 from grmkit.fst.optimization import DELTA, determinize_pairs
 from grmkit.fst.symbols import EPSILON
@@ -115,7 +116,7 @@ def _machine_of_words(grammar: Grammar, lexicon: Contents, lazy: bool, exact: bo
         raise InvalidArgument(message, hint=hint)
     if isinstance(grammar, LazyFst) and not lazy:
         grammar = _expanded(grammar)
-    grammar = over_words(_tropical(grammar))
+    grammar = over_words(in_semiring(grammar, "tropical"))
     alphabet = grammar._alphabet
     if (alphabet.rest, alphabet.any) != (None, None):
         grammar = without_special_arcs(_with_words(grammar, lexicon.heads))
@@ -130,12 +131,6 @@ def _expanded(grammar: LazyFst) -> Fst:
     except BudgetExceeded as error:
         error.hint = "a lazy L ∘ G needs only the states that a search visits"
         raise
-
-
-def _tropical(grammar: Fst) -> Fst:
-    if grammar.semiring.name == "tropical":
-        return grammar
-    return (fst.lazy.convert if grammar._is_lazy else fst.convert)(grammar, "tropical")
 
 
 def _with_words(grammar: Fst, words: Sequence[str]) -> Fst:

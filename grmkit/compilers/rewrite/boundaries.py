@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst import Fst, FstBuilder, from_labels
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.generated import BOS_LABEL, EOS_LABEL
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
 from grmkit.fst.tokens import TokenType, spell
@@ -61,7 +62,7 @@ def with_boundaries_apart(context: Fst) -> Fst:
     import numpy as np
 
     offsets, finals, arcs = context.arrays()
-    sources = np.repeat(np.arange(context.num_states), np.diff(offsets))
+    sources = arc_sources(offsets)
     ends = sources * context.num_states + arcs["target"]
     labels = arcs["input"].copy()
     candidates = np.flatnonzero((labels == BOS_LABEL) | (labels == EOS_LABEL))

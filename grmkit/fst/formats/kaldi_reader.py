@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 
 from grmkit import fst
 from grmkit.errors import Divergent
+from grmkit.files.text import LONGEST_LINE, line_too_long
 from grmkit.fst import SymbolTable
 from grmkit.fst.formats.fields import Column, Source, scattered
-from grmkit.fst.formats.long_lines import LONGEST_LINE, line_too_long
 from grmkit.fst.lattices.lattice import Extras, Lattice
 from grmkit.fst.lattices.machines import numbered
 from grmkit.fst.lattices.rewiring import rewired

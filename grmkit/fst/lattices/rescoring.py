@@ -16,6 +16,7 @@ from grmkit.fst.lattices.machines import link_numbers, links_of, machine_of, num
 from grmkit.fst.lattices.rewiring import rewired, with_new_end
 from grmkit.fst.lattices.spelling import speller
 from grmkit.fst.lattices.values import Integers
+from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.symbols import MAX_LABEL
 
 
@@ -91,10 +92,7 @@ def _with_costs(lattice: Lattice, model: Fst, *, keep: bool, sign: int = 1) -> L
 def _as_tropical(model: LanguageModel) -> Fst:
     if not isinstance(model, Fst | _HasMachine):
         raise InvalidArgument(f"expected an Fst or an NgramModel, not {type(model).__name__}")
-    machine = model if isinstance(model, Fst) else model._lazy_machine
-    if machine.semiring.name == "tropical":
-        return machine
-    return (fst.lazy.convert if machine._is_lazy else fst.convert)(machine, "tropical")
+    return in_semiring(model if isinstance(model, Fst) else model._lazy_machine, "tropical")
 
 
 def _scored_links(lattice: Lattice, model: Fst) -> Fst:

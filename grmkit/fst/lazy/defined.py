@@ -12,12 +12,14 @@ from grmkit.fst.builder import alphabet_of, labels_of
 from grmkit.fst.lazy.algorithms import checked_cache
 from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.limits import check_max_states
-from grmkit.fst.numeric_semirings import NumericSemiring
+from grmkit.fst.machine import Fst
+from grmkit.fst.numeric_semirings import NumericSemiring, as_semiring
 from grmkit.fst.operands import Operand, as_fst
 from grmkit.fst.semiring import Semiring, Weight
 from grmkit.fst.symbols import EPSILON
 from grmkit.fst.tokens import TokenType
 from grmkit.fst.weight_table import Code, Codec, codec_for
+from grmkit.fst.weights import convert as convert_whole
 
 State = TypeVar("State", bound=Hashable)
 _Arcs = Iterable[tuple[int | str, int | str, Weight | None, Any]]
@@ -168,3 +170,10 @@ def convert(fst: Operand, semiring: Semiring | str, *, cache_size: int = CACHE) 
         new,
         cache_size=cache_size,
     )
+
+
+def in_semiring(fst: Fst, semiring: Semiring | str) -> Fst:
+    """As `convert`, but only a lazy machine gives a lazy one."""
+    if fst.semiring == as_semiring(semiring):
+        return fst
+    return convert(fst, semiring) if fst._is_lazy else convert_whole(fst, semiring)

@@ -10,7 +10,8 @@ from grmkit import files
 from grmkit.arguments import as_strings, check_callable, check_integer, check_path, check_string
 from grmkit.compilers.lexicon.lexicon import LexiconSource, as_lexicon
 from grmkit.errors import InvalidArgument
-from grmkit.fst import Fst, SymbolTable, convert, lazy
+from grmkit.fst import Fst, SymbolTable
+from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.operands import without_special_arcs
 from grmkit.pipelines.asr import building, exporting, folders
 from grmkit.pipelines.asr.building import Phrases
@@ -34,9 +35,7 @@ class Graph:
     def __init__(self, fst: Fst, *, tokens: files.PathName | Iterable[str] | None = None):
         if not isinstance(fst, Fst) or not isinstance(fst.output_type, SymbolTable):
             raise InvalidArgument("a graph is an Fst whose output is the words of a SymbolTable")
-        if fst.semiring.name != "tropical":
-            fst = (lazy.convert if fst._is_lazy else convert)(fst, "tropical")
-        self._fst = without_special_arcs(fst)
+        self._fst = without_special_arcs(in_semiring(fst, "tropical"))
         self._tokens = None if tokens is None else as_tokens(tokens)
         self._recipe: Recipe | None = None
 

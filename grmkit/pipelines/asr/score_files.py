@@ -20,7 +20,6 @@ from numpy.typing import NDArray
 from grmkit import _core, files
 from grmkit.arguments import check_path
 from grmkit.errors import BudgetExceeded, FormatError, Place
-from grmkit.lm.storage import is_mappable
 
 _ZIP_MAGIC = b"PK"
 _BLOCK_SIZE = 1 << 24
@@ -54,14 +53,14 @@ def load_scores(path: files.PathName) -> Iterator[Utterance]:
     name = Path(source).name
     if (ending := files.ending(path)) and ending in name.lower():
         name = name[: name.lower().rindex(ending)]
-    if is_mappable(path, npy.MAGIC_PREFIX):
+    if files.is_mappable(path, npy.MAGIC_PREFIX):
         mapped = files.map_bytes(path)
         yield from _arrays(cast(IO[bytes], mapped.obj), name, source, mapped)
         return
     with files.open_binary(path) as opened:
         head, stream = files.peek(opened, len(_ZIP_MAGIC), source)
         if head == _ZIP_MAGIC:
-            whole = path if is_mappable(path, _ZIP_MAGIC) else io.BytesIO(stream.read())
+            whole = path if files.is_mappable(path, _ZIP_MAGIC) else io.BytesIO(stream.read())
             yield from _members(whole, source)
         else:
             yield from _arrays(stream, name.strip("<>"), source)

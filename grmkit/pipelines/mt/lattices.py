@@ -6,6 +6,7 @@ import numpy as np
 
 from grmkit.errors import InvalidArgument, warn
 from grmkit.fst import Fst, FstBuilder, SymbolTable, compose, convert, project, tokens
+from grmkit.fst.arrays import arc_sources
 from grmkit.fst.lattices import Lattice
 from grmkit.fst.unicode_forms import words_hint
 from grmkit.lm.machines import table_of
@@ -62,7 +63,7 @@ def _copying_unknown_words(fst: Fst) -> Fst:
     builder = FstBuilder(token_type=fst.input_type, output_type=table)
     builder.add_states(fst.num_states)
     builder.start = fst.start
-    sources = np.repeat(np.arange(fst.num_states), np.diff(offsets))
+    sources = arc_sources(offsets)
     builder.add_arcs(sources, arcs["target"], arcs["input"], outputs, arcs["weight"])
     for state in np.isfinite(finals).nonzero()[0].tolist():
         builder.set_final(state, float(finals[state]))
