@@ -15,7 +15,7 @@ from grmkit.fst.builder import FstBuilder
 from grmkit.fst.composition import difference
 from grmkit.fst.generated import generated_label
 from grmkit.fst.machine import Fst
-from grmkit.fst.operands import Operand, as_fst, as_plain_fst, without_special_arcs
+from grmkit.fst.operands import Operand, as_fst, as_plain_fst
 from grmkit.fst.symbols import EPSILON, FAILURE_SYMBOL, MAX_LABEL, SymbolTable, unused_symbol
 from grmkit.fst.weights import convert
 
@@ -131,12 +131,11 @@ def accepts_nothing(fst: Fst) -> bool:
     if fst.start is None or _core.connect(fst._core).start is None:
         return True
     view = LazyFst(_core.lazy_view(fst._core), fst._alphabet)
-    if fst.input_type == "utf8":  # one label that no arc has will do for them all
-        used = {*fst.labels("input"), *fst._alphabet.special_labels}
-        other = next(label for label in count(1) if label not in used)
-        plain: Fst = view._without_special_arcs(sorted({*used, other}))
-    else:
-        plain = without_special_arcs(view)
+    # One label that no arc has will do for all such. Only bytes can run out.
+    used = {*fst.labels("input"), *fst._alphabet.special_labels} - {EPSILON}
+    other = next(label for label in count(1) if label not in used)
+    is_label = fst.input_type != "byte" or other < 256
+    plain = view._without_special_arcs(sorted({*used, other} if is_label else used))
     zero, waiting = fst.semiring.zero, [plain.start or 0]
     seen = set(waiting)
     while waiting:

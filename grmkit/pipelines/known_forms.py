@@ -13,7 +13,7 @@ from grmkit.errors import NoMatch, amending_warnings, warn
 from grmkit.fst import Fst, SymbolTable, relabel, tokens
 from grmkit.fst.operands import retyped
 from grmkit.fst.tokens import Side
-from grmkit.fst.unicode_forms import CANONICAL, Wanted, fit_words, in_form, words_hint
+from grmkit.fst.unicode_forms import CANONICAL, Wanted, fit_input, in_form, words_hint
 
 if TYPE_CHECKING:
     from grmkit.fst.lattices import Lattice
@@ -85,9 +85,11 @@ def _label_changes(
 def fitted_examples(examples: Examples, reader: Fst, writer: Fst, wanted: Wanted) -> Examples:
     """With inputs as `reader` has them and outputs as `writer` does; or else with a warning."""
 
-    def fitted(texts: list[str | None], is_known: Callable[[str], bool]) -> list[str | None]:
+    def fitted(texts: list[str | None], machine: Fst, side: Side) -> list[str | None]:
         if wanted:
-            return [text and fit_words(text, wanted, is_known) for text in texts]
+            inverse = side == "output"
+            return [text and fit_input(text, wanted, machine, inverse=inverse) for text in texts]
+        is_known = known_to(machine, side)
         unusual = " ".join(text for text in texts if text and not text.isascii())
         if hint := words_hint(dict.fromkeys(tokens.WORD.findall(unusual)), is_known):
             warn(OTHER_FORM, place=examples.place, hint=hint)
@@ -95,6 +97,6 @@ def fitted_examples(examples: Examples, reader: Fst, writer: Fst, wanted: Wanted
 
     return replace(
         examples,
-        inputs=fitted(examples.inputs, known_to(reader)),
-        outputs=fitted(examples.outputs, known_to(writer, "output")),
+        inputs=fitted(examples.inputs, reader, "input"),
+        outputs=fitted(examples.outputs, writer, "output"),
     )

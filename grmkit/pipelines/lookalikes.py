@@ -35,9 +35,11 @@ def twin_among(words: Collection[str]) -> str | None:
     return next((x for x in words if x != (nfc := normalize("NFC", x)) and nfc in known), None)
 
 
-def warn_of_twin(word: str, place: Place | None = None) -> None:
+def warn_of_twin(word: str, place: Place | None = None, mend: str | None = None) -> None:
     message = f"{quote(word)} is also there in another Unicode normalization form"
-    warn(message, place=place, hint="each is learnt by itself: `--normalize` mends that")
+    warn(
+        message, place=place, hint=f"each is learnt by itself: {mend or '`--normalize` mends that'}"
+    )
 
 
 def warn_of_spaces(

@@ -78,6 +78,11 @@ def test_json_has_null_for_what_is_not_finite(grmkit):
     ]
 
 
+def test_a_grammar_has_no_score_for_each_word(grmkit):
+    Path("nested.cfg").write_text("S -> 'a' | '(' S ')'")
+    assert "is a grammar" in grmkit("lm", "score", "nested.cfg", "-", "--per-word").stderr
+
+
 @pytest.mark.parametrize("model", ["b.arpa", "exact.fst"])
 def test_each_word(grmkit, model):
     grmkit("lm", "convert", "b.arpa", "exact.fst", "--backoff", "exact")

@@ -161,6 +161,16 @@ def test_fst_train(grmkit, forms, name):
     check_mended(partial(run, "given"), run("known"))
 
 
+def test_fst_train_on_a_rule(grmkit, forms):
+    known, given = forms
+    save("m.grm", known('export m = ("é" -> "x");'))
+    save("known", known("café\tcafx\n"))
+    save("given", given("café\tcafx\n"))
+    run = partial(grmkit, "fst", "train", "--format=att", "m.grm")
+    assert run("known").status == 0
+    assert run("given", "--normalize") == run("known")
+
+
 def test_align_learn(grmkit, forms):
     known, given = forms
     save("mixed", f"{known('café')}\t{given('café')}\n")
@@ -180,6 +190,35 @@ def test_lm_train_with_a_vocabulary(grmkit, forms, options):
     arguments = "-", "--vocabulary", "words", *options
     right = train(grmkit, known("thé\n"), *arguments)
     check_mended(partial(train, grmkit, given("thé\n"), *arguments), right)
+
+
+def test_a_line_that_becomes_blank_is_no_sentence(grmkit):
+    assert train(grmkit, "a b\n\xa0\nb a\n", "-", "--normalize", "nfkc") == train(
+        grmkit, "a b\nb a\n", "-"
+    )
+
+
+@pytest.mark.parametrize("command", [["mix", "m.arpa", "m.arpa"], ["convert", "m.arpa", "-"]])
+def test_a_model_with_both_spellings_has_to_be_trained_again(grmkit, command):
+    train(grmkit, "café cafe\u0301\n", "m.arpa")
+    assert "train on those again" in grmkit("lm", *command, "--normalize").stderr
+
+
+def test_the_characters_of_a_model_are_not_split(grmkit):
+    train(grmkit, "café au lait\n", "m.arpa", "--characters")
+    done = grmkit("lm", "convert", "m.arpa", "out.arpa", "--normalize", "nfd")
+    assert done.status == 2
+    assert '"é" would become several' in done.stderr
+
+
+def test_aligned_words_are_not_split(grmkit):
+    save("source", "10\xa0000 chats noirs\n")
+    save("target", "10,000 black cats\n")
+    save("links", "0-0 1-2 2-1\n")
+    flags = "--alignments", "links", "--normalize", "nfkc"
+    done = grmkit("mt", "train", "source", "target", "-o", "m", *flags)
+    assert done.status == 2
+    assert "source:1: NFKC changes the number of words" in done.stderr
 
 
 def test_lm_mix(grmkit, forms):

@@ -51,6 +51,27 @@ def test_a_search_that_meets_no_epsilon_can_be_interrupted():
 
 
 @alone
+def test_waiting_for_another_thread_to_expand_a_state_can_be_interrupted():
+    is_expanding, may_finish = threading.Event(), threading.Event()
+
+    def arcs(state):
+        is_expanding.set()
+        assert may_finish.wait(60)
+        return [("a", "a", None, state)]
+
+    fst = gk.fst.lazy.define(0, lambda _: 0, arcs)
+    (other := threading.Thread(target=fst.arcs, args=[0])).start()
+    is_expanding.wait()
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        fst.arcs(0)
+    assert other.is_alive()
+    may_finish.set()
+    assert fst.apply("aa") == "aa"
+
+
+@alone
 def test_the_memory_limit_stops_a_blow_up_and_the_memory_comes_back():
     gk.fst.set_memory_limit(64 << 20)
     for _ in range(3):

@@ -152,6 +152,17 @@ def test_is_empty_says_whether_any_text_is_accepted(kinds, token_type):
     assert answers == {True, False}
 
 
+def test_a_rest_arc_for_the_words_that_a_table_lacks_is_not_empty():
+    builder = gk.FstBuilder(token_type=gk.SymbolTable(["<rho>", "a"]))
+    start, final, dead_end = builder.add_states(3)
+    builder.add_arc(start, final, "<rho>")
+    builder.add_arc(start, dead_end, "a")
+    builder.set_final(final)
+    fst = with_special_arcs(builder.build(), rest="<rho>")
+    assert fst.apply_many(["zzz"], jobs=1) != [None]
+    assert not fst.is_empty
+
+
 def test_an_arc_that_blocks_the_only_path_makes_a_machine_empty():
     builder = gk.FstBuilder()
     start, behind, dead_end, final = builder.add_states(4)

@@ -15,7 +15,7 @@ from grmkit.fst.unicode_forms import Wanted
 from grmkit.lm import NgramModel
 from grmkit.lm.machines import BACKOFFS, Backoff
 from grmkit.lm.storage import ENDINGS, WRITERS
-from grmkit.pipelines.lm.forms import in_one_form, spelt_as_in, warn_of_other_form
+from grmkit.pipelines.lm.forms import in_one_form, spelt_as_in, warn_of_other_form, warn_of_twins
 
 
 @click.command(
@@ -64,6 +64,8 @@ def command(
         format = "arpa"
     if table is None or format in WRITERS:
         model = in_one_form(model, normalize)
+        if normalize:
+            warn_of_twins(model, normalize)
     else:
         model = spelt_as_in(model, table, normalize)
         warn_of_other_form(model, table)

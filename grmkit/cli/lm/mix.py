@@ -54,5 +54,5 @@ def command(
         weights = tuned_weights(models, text, characters=characters)
         tell(f"weights: {','.join(f'{weight:.4g}' for weight in weights)}")
     mixture = NgramModel.mix(models, weights)
-    warn_of_twins(mixture)
+    warn_of_twins(mixture, normalize)
     mixture.save(output)

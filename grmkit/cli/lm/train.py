@@ -94,7 +94,7 @@ def command(
     ]
     settings |= {"jobs": workers.jobs, "cluster": workers.cluster}
     model = NgramModel.train(*texts, *_machines(models, reader), vocabulary=words, **settings)
-    warn_of_twins(model)
+    warn_of_twins(model, normalize)
     model.save(output)
 
 

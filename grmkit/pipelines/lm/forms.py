@@ -9,12 +9,13 @@ from itertools import islice
 from unicodedata import is_normalized
 
 from grmkit import files
-from grmkit.errors import Error, Place, amending_warnings, warn
+from grmkit.errors import Error, InvalidArgument, Place, amending_warnings, quote, warn
 from grmkit.fst import SymbolTable
 from grmkit.fst.tokens import WORD
 from grmkit.fst.unicode_forms import Wanted, fit_words, in_form, words_hint
 from grmkit.lm import NgramModel
 from grmkit.lm.text import Text, blocks
+from grmkit.lm.words import MARKERS, SPACE, UNKNOWN_WORDS
 from grmkit.pipelines.known_forms import OTHER_FORM, counterparts
 from grmkit.pipelines.lm.scored_forms import ScoredForms
 from grmkit.pipelines.lookalikes import twin_among, warn_of_twin
@@ -66,12 +67,14 @@ def _first_lines(path: str) -> list[str]:
 
 def _sentences(path: str, fit: Callable[[str], str]) -> Iterator[str]:
     for block in blocks(path, "reading"):
-        yield from fit(block.decode()).removesuffix("\n").split("\n")
+        yield from filter(WORD.search, fit(block.decode()).split("\n"))
 
 
-def warn_of_twins(model: NgramModel) -> None:
+def warn_of_twins(model: NgramModel, wanted: Wanted) -> None:
+    """`wanted` is what the user has asked for already."""
     if twin := twin_among(_words(model)):
-        warn_of_twin(twin)
+        mend = "`--normalize` mends only texts, so train on those again"
+        warn_of_twin(twin, mend=mend if wanted else None)
 
 
 def in_one_form(model: NgramModel, wanted: Wanted) -> NgramModel:
@@ -110,8 +113,21 @@ def _renamed(model: NgramModel, spellings: Mapping[str, str]) -> NgramModel:
             taken.add(new)
     if not changes:
         return model
+    _check_characters(model, changes)
     machine = NgramModel(model._core).to_fst()
     table = machine.input_type
     assert isinstance(table, SymbolTable)
     words = SymbolTable({changes.get(word, word): label for word, label in table.items()})
     return NgramModel.from_fst(machine, words=words)
+
+
+def _check_characters(model: NgramModel, changes: Mapping[str, str]) -> None:
+    """Text is spelt out a character at a time, so none would match a token of several."""
+    split = next((old for old, new in changes.items() if len(new) > 1), None)
+    if split and all(
+        len(word) == 1 or word in (*MARKERS, *UNKNOWN_WORDS, SPACE) for word in _words(model)
+    ):
+        raise InvalidArgument(
+            f"the model's tokens are characters, and {quote(split)} would become several",
+            hint="train it again, with `--characters --normalize FORM`",
+        )

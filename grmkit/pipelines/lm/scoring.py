@@ -90,6 +90,8 @@ class Scorer:
     def _ngrams(self) -> Ngrams:
         if isinstance(self._model, Ngrams):
             return self._model
+        if self._cost_of is not None:
+            raise InvalidArgument("`--per-word` needs an n-gram model, and this is a grammar")
         if self._model._is_lazy:
             raise InvalidArgument("`--per-word` needs an n-gram model, with no classes bound")
         return NgramModel.from_fst(self._model)

@@ -63,7 +63,7 @@ def read_examples(
         raise InvalidArgument("only one file can come from standard input")
     sides = [Side.of(source, "source"), Side.of(target, "target")]
     if wanted:
-        sides = [Side(name, [in_form(line, wanted) for line in lines]) for name, lines in sides]
+        sides = [_normalized(side, wanted, is_aligned=alignments is not None) for side in sides]
     sides += [] if alignments is None else [Side.of(alignments, "alignments")]
     sides = _lined_up(sides)
     sources, targets, aligned = sides[0], sides[1], sides[-1]
@@ -84,6 +84,18 @@ def read_examples(
     for side, sentences in zip((sources, targets), zip(*whole, strict=True), strict=False):
         _warn_of_lookalikes(dict.fromkeys(chain.from_iterable(sentences)), side)
     return whole
+
+
+def _normalized(side: Side, wanted: Wanted, *, is_aligned: bool) -> Side:
+    lines = [in_form(line, wanted) for line in side.lines]
+    for number, (old, new) in enumerate(zip(side.lines, lines, strict=True), 1):
+        if is_aligned and old != new and len(_words(old)) != len(_words(new)):
+            raise InvalidArgument(
+                f"{wanted} changes the number of words, so the links would no longer fit",
+                place=Place(side.name, number, text=old),
+                hint="normalize the text before it is aligned",
+            )
+    return Side(side.name, lines)
 
 
 def _words(line: str) -> Words:
