@@ -15,7 +15,11 @@ import grmkit as gk
 from grmkit.cli import main
 
 RECORD = Path(__file__).with_name("promises.txt")
-MADE_BY_GRMKIT = {"Cfg", "Fst", "Grammar", "LazyFst", "NgramModel", "Stream", "Transcript"}
+MADE_BY_GRMKIT = {
+    *("Cfg", "Fst", "Grammar", "LazyFst", "NgramModel", "Stream", "Transcript"),
+    *("Composition", "ErrorRate", "Evaluation", "FailedTest", "Iteration", "Normalization"),
+    *("Oracle", "Posteriors", "Sentence", "Stage", "Training", "Utterance"),
+}
 BINARY = ["or", "add", "matmul", "sub", "and"]
 OPERATORS = [
     *BINARY,

@@ -56,3 +56,8 @@ def test_the_docs_import_only_what_is_public(current):
     }
     modules = {name.rpartition(".")[0] for name in current}
     assert imported - {*current, *modules} == set()
+
+
+def test_the_reference_marks_the_constructors_that_may_change():
+    marked = re.findall(r"`(\w+)`†", (DOCS / "python.md").read_text("utf-8"))
+    assert set(marked) == promises.MADE_BY_GRMKIT

@@ -70,7 +70,10 @@ def _grmkit_rate(data: Path) -> Trial:
     from grmkit.pipelines.align import error_rate
 
     references, hypotheses = _lines(data)
-    return Trial(lambda: error_rate(references, hypotheses), lambda found, _: found[:3])
+    return Trial(
+        lambda: error_rate(references, hypotheses),
+        lambda found, _: [found.substitutions, found.insertions, found.deletions],
+    )
 
 
 def _jiwer(data: Path) -> Trial:

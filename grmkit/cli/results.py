@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from grmkit.cli.console import show_progress
@@ -46,18 +47,20 @@ def json_line(fields: Mapping[str, object]) -> str:
 
 
 def show_iteration(iteration: Iteration) -> None:
-    number, log_likelihood, log_prior, restart = iteration
-    run = f"restart {restart}, " if restart else ""
+    log_likelihood, log_prior = iteration.log_likelihood, iteration.log_prior
+    run = f"restart {iteration.restart}, " if iteration.restart else ""
     smoothed = f", with smoothing {log_likelihood + log_prior:.4f}" if log_prior else ""
-    show_progress(f"{run}iteration {number}: log-likelihood {log_likelihood:.4f}{smoothed}")
+    fit = f"log-likelihood {log_likelihood:.4f}{smoothed}"
+    show_progress(f"{run}iteration {iteration.number}: {fit}")
 
 
 def show_rate(rate: ErrorRate, *, words: bool, as_json: bool) -> None:
     if as_json:
         totals = {"rate": rate.rate if rate.rate < math.inf else None, "errors": rate.errors}
-        print(json_line(totals | rate._asdict()))
+        print(json_line(totals | asdict(rate)))
         return
     name, unit = ("WER", "words") if words else ("CER", "characters")
     print(f"{name} {rate.rate:.2%} ({rate.errors} of {rate.length} {unit})")
-    print(", ".join(f"{kind} {getattr(rate, kind)}" for kind in rate._fields[:3]))
+    kinds = "substitutions", "insertions", "deletions"
+    print(", ".join(f"{kind} {getattr(rate, kind)}" for kind in kinds))
     print(f"wrong lines {rate.wrong_lines} of {rate.lines}")

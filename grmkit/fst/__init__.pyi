@@ -31,6 +31,7 @@ from grmkit.fst.optimization import determinize as determinize
 from grmkit.fst.optimization import minimize as minimize
 from grmkit.fst.optimization import optimize as optimize
 from grmkit.fst.optimization import rmepsilon as rmepsilon
+from grmkit.fst.pruning import Posteriors as Posteriors
 from grmkit.fst.pruning import posteriors as posteriors
 from grmkit.fst.pruning import prune as prune
 from grmkit.fst.pushing import push as push

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from grmkit import _core
 from grmkit.arguments import check_integer
@@ -21,8 +22,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-class Posteriors(NamedTuple):
-    """Weights in the machine's semiring, in the order of `Fst.arrays`."""
+@dataclass(frozen=True, slots=True, eq=False)
+class Posteriors:
+    """Weights of the machine's semiring, such as costs, in the order of `Fst.arrays`."""
 
     arcs: NDArray[Any]
     finals: NDArray[Any]
@@ -32,8 +34,10 @@ class Posteriors(NamedTuple):
 def posteriors(fst: Operand) -> Posteriors:
     """Return for each arc and final weight the sum of the paths that use it, over the total weight.
 
-    In the log semiring that is -ln of the expected number of uses, which off cycles is the arc's
+    These are weights of the machine's semiring, where `Lattice.posteriors` gives probabilities. In
+    the log semiring each is -ln of the expected number of uses, which off cycles is the arc's
     probability. In the tropical one it is how much dearer its best path is than the best of all.
+
     Long paths do not underflow in any built-in semiring. This takes two `shortestdistance`s, and a
     semiring that is distributive, commutative and divisible.
 

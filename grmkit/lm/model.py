@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import IO, TYPE_CHECKING, Any, NamedTuple, Self
+from typing import IO, TYPE_CHECKING, Any, Self
 
 from grmkit import _core as native
 from grmkit import files
@@ -31,7 +32,8 @@ SENTENCES = 10_000
 """How many sentences a machine stands for in training, unless that is given."""
 
 
-class Normalization(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Normalization:
     """Whether the probabilities of all words and `</s>` sum to 1 after each history."""
 
     histories: int

@@ -31,6 +31,7 @@ class Score(NamedTuple):
 
     @classmethod
     def total(cls, scores: Iterable[Score]) -> Self:
+        """The score of all these sentences together. For two, `a + b` is the same."""
         log10, words, oov, sentences = 0.0, 0, 0, 0
         known: float | None = 0.0
         for score in scores:
@@ -42,6 +43,9 @@ class Score(NamedTuple):
                 None if known is None or score.known_log10 is None else known + score.known_log10
             )
         return cls(log10, words, oov, sentences, known)
+
+    def __add__(self, other: Score) -> Self:  # type: ignore[override]
+        return self.total([self, other]) if isinstance(other, Score) else NotImplemented
 
     @property
     def perplexity(self) -> float:

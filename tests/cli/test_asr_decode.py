@@ -67,7 +67,8 @@ def test_an_archive_gets_unscaled_costs(decode):
     [best] = json.loads(outcome.stdout)["results"]
     lattice = gk.Lattice.load("out.ark").replace(lm_scale=3, word_penalty=0.5)
     expected = best["weight"], best["acoustic"], best["graph"]
-    assert lattice.nbest()[0][1:4] == pytest.approx(expected, abs=1e-3)
+    [best] = lattice.nbest()
+    assert (best.cost, best.acoustic, best.graph) == pytest.approx(expected, abs=1e-3)
     assert decode(*options, "--lattices", "out.slf").stderr == ""
 
 

@@ -45,7 +45,8 @@ def test_a_posterior_is_the_share_of_the_paths_that_use_an_arc(ring):
         if not (every := all_walks(fst)):
             continue
         whole = total(weight for *_, weight in every)
-        arcs, finals = gk.fst.posteriors(fst)
+        found = gk.fst.posteriors(fst)
+        arcs, finals = found.arcs, found.finals
         assert (len(arcs), len(finals)) == (fst.num_arcs, fst.num_states)
         for label, share in enumerate(arcs.tolist(), 1):
             expected = total(weight for labels, _, weight in every if label in labels)

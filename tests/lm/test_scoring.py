@@ -117,3 +117,10 @@ def test_weights_that_are_not_costs_are_refused():
 def test_backoff_arcs_that_are_not_marked_get_a_warning():
     with pytest.warns(gk.GrmkitWarning, match="`#0`, which is read as a word"):
         score_sentences(gk.fst.text("#0 a", token_type=gk.SymbolTable()), ["a"])
+
+
+def test_the_sum_of_two_scores_is_their_total():
+    first, second = map(read(BASE).score, ["red fox", "cat"])
+    assert (first + second)[:4] == pytest.approx((-0.9 - 2.5, 3, 1, 2))
+    with pytest.raises(TypeError):
+        first + tuple(second)

@@ -169,10 +169,11 @@ def _json(
 
 
 def _show_scores(scores: Evaluation, translator: Translator, as_json: bool) -> None:
-    words, unordered, lines, bleu = scores
+    words, bleu = scores.word_error_rate, scores.bleu
     if translator.reads == "letters":
-        rates = {"word error rate": lines, "phone error rate": words}
+        rates = {"word error rate": scores.line_error_rate, "phone error rate": words}
     else:
+        unordered = scores.position_independent_error_rate
         rates = {"word error rate": words, "position-independent error rate": unordered}
     fields: dict[str, float | None] = {
         name.replace(" ", "_").replace("-", "_"): rate for name, rate in rates.items()

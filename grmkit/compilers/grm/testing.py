@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,7 +30,8 @@ _TITLE_WORDS = """
 """
 
 
-class FailedTest(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class FailedTest:
     """A test that did not hold. `str` gives the report that `grmkit test` prints."""
 
     place: Place

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from grmkit import _core
 from grmkit.compilers.lexicon.contents import Contents
@@ -23,7 +23,8 @@ from grmkit.workers import Workers
 _MOST_JOBS = 1024
 
 
-class Composition(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Composition:
     """A lexicon composed with a grammar."""
 
     fst: Fst

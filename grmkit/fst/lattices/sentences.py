@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,8 @@ class TimedWord(NamedTuple):
     end: float | None
 
 
-class Sentence(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Sentence:
     """A path of a lattice. `cost` is scaled, and its parts `acoustic` and `graph` are not."""
 
     text: str
@@ -36,7 +38,8 @@ class Sentence(NamedTuple):
     links: tuple[int, ...]
 
 
-class Oracle(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Oracle:
     """The fewest word errors that a lattice allows, and a sentence that has them."""
 
     errors: int

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from grmkit.fst.machine import Fst
 
@@ -11,7 +12,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-class Iteration(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Iteration:
     """How well the weights fit after `number` updates."""
 
     number: int
@@ -23,7 +25,8 @@ class Iteration(NamedTuple):
     """0 for the first run."""
 
 
-class Training(NamedTuple):
+@dataclass(frozen=True, slots=True, eq=False)
+class Training:
     """What `train` found. With restarts, it is the best run."""
 
     fst: Fst

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from grmkit import _core
 from grmkit.arguments import as_strings
@@ -19,7 +20,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-class ErrorRate(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class ErrorRate:
     """The edits that turn references into hypotheses."""
 
     substitutions: int

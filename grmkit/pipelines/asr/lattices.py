@@ -166,8 +166,9 @@ def oracle_rate(
             lattice = respelt(lattice, partial(in_form, wanted=wanted))
         references.append(" ".join(words))
         try:
-            errors, sentence = lattice.oracle(references[-1])
-            sentences.append(sentence.text)
+            oracle = lattice.oracle(references[-1])
+            errors = oracle.errors
+            sentences.append(oracle.sentence.text)
         except NoMatch:
             errors = len(words)
             sentences.append("")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from grmkit import _core
 from grmkit.fst import Fst, SymbolTable
@@ -15,7 +15,8 @@ from grmkit.fst.tokens import TokenType
 NO_LABEL = -1
 
 
-class Stage(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Stage:
     """One step of building a graph. A lazy result has no size."""
 
     name: str

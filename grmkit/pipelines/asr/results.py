@@ -43,7 +43,7 @@ class Reporter:
         if labels and (aligner := aligner_of(self.graph, labels)) is not None:
             path = path.aligned(aligner._core, complete) or path
         return tuple(
-            Word(tokens.spell(label, self.graph.words), range(*span), *map(self._seconds, span))
+            Word(tokens.spell(label, self.graph.words), *map(self._seconds, span), range(*span))
             for label, *span in path.spans(self._fillers)
         )
 

@@ -8,10 +8,11 @@ import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import count
 from lzma import LZMAError
 from pathlib import Path
-from typing import IO, Any, NamedTuple, cast
+from typing import IO, Any, cast
 
 import numpy as np
 from numpy.lib import format as npy
@@ -31,7 +32,10 @@ _ZIP_ERRORS = (
 )
 
 
-class Utterance(NamedTuple):
+@dataclass(frozen=True, slots=True, eq=False)
+class Utterance:
+    """One array of a file of scores, with a row for each frame and a column for each token."""
+
     name: str
     """Its key in an `.npz` file, or else the file's name without folder and ending."""
     scores: NDArray[Any]

@@ -9,14 +9,17 @@ from typing import Any, NamedTuple
 
 
 class Word(NamedTuple):
-    """A word and its time, without the silence, separators and blanks that follow it."""
+    """A word and its time, without the silence, separators and blanks that follow it.
+
+    It begins with the fields of a lattice's `TimedWord`, which has no frames.
+    """
 
     word: str
+    start: float | None
+    """In seconds, if the decoder has a frame shift."""
+    end: float | None
     frames: range
     """Counted from 0."""
-    start: float | None = None
-    """In seconds, if the decoder has a frame shift."""
-    end: float | None = None
 
 
 @dataclass(frozen=True)

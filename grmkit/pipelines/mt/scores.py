@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from grmkit.arguments import as_strings, check_iterable
 from grmkit.errors import InvalidArgument, amending_warnings
 from grmkit.fst import tokens
 
 
-class Evaluation(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Evaluation:
     """Error rates are fractions, which may pass 1."""
 
     word_error_rate: float

@@ -73,7 +73,8 @@ def test_a_word_that_is_another_twice_does_not_loop_for_ever(lazy):
 def test_disambiguation_symbols_stand_only_where_words_of_one_state_clash():
     lexicon = Lexicon([("sun", "S AH N"), ("son", "S AH N", 0.5), ("sunny", "S AH N IY")])
     grammar = phrases("sun sun", "son sunny")
-    fst, _, labels = lexicon.compose(grammar, disambig=True)
+    composed = lexicon.compose(grammar, disambig=True)
+    fst, labels = composed.fst, composed.disambig
     assert [fst.input_type.symbol(label) for label in labels] == ["#0", "#1", "#2"]
     found = {path.output: (path.input.split(), round(path.weight, 4)) for path in gk.fst.paths(fst)}
     assert {found["sun sun"][0].pop(3), found["son sunny"][0].pop(3)} == {"#1", "#2"}
@@ -86,14 +87,14 @@ def test_disambiguation_symbols_stand_only_where_words_of_one_state_clash():
 
 def test_a_word_without_pronunciation_takes_its_phrase_with_it(lazy):
     with pytest.warns(GrmkitWarning) as caught:
-        fst, missing, _ = COMMANDS.compose(phrases("call zorblat", "call mom now"), lazy=lazy)
+        found = COMMANDS.compose(phrases("call zorblat", "call mom now"), lazy=lazy)
     assert [str(each.message).splitlines()[0] for each in caught] == [
         '1 of the grammar\'s 4 words has no pronunciation: "zorblat"'
     ]
-    assert (missing, sentences(fst)) == ({"zorblat": 1}, ["call mom now"])
+    assert (found.missing, sentences(found.fst)) == ({"zorblat": 1}, ["call mom now"])
     with pytest.warns(GrmkitWarning, match="zorblat"):
-        fst, missing, _ = COMMANDS.compose(phrases("call zorblat"), lazy=lazy)
-    assert (list(missing), fst.is_empty) == (["zorblat"], True)
+        found = COMMANDS.compose(phrases("call zorblat"), lazy=lazy)
+    assert (list(found.missing), found.fst.is_empty) == (["zorblat"], True)
 
 
 def test_missing_words_come_by_count_with_a_hint_about_case():
@@ -117,8 +118,9 @@ def test_words_that_cannot_be_spelled_are_reported_with_the_letters_at_fault():
     with pytest.warns(
         GrmkitWarning, match='2 of .* cannot be spelled(.|\n)*"Ab".*"ab".*spells "é"'
     ):
-        fst, missing, _ = Lexicon.spelled("ab|").compose(phrases("a ba", "a éé", "Ab"))
-    assert (set(missing), sentences(gk.fst.shortestpath(fst))) == ({"éé", "Ab"}, ["a ba"])
+        found = Lexicon.spelled("ab|").compose(phrases("a ba", "a éé", "Ab"))
+    assert set(found.missing) == {"éé", "Ab"}
+    assert sentences(gk.fst.shortestpath(found.fst)) == ["a ba"]
 
 
 def test_separators_part_words_and_are_optional_around_them(lazy):
@@ -172,9 +174,10 @@ def test_back_off_is_approximate_as_in_kaldi_unless_it_is_exact(load, lazy, tmp_
     forms = [model.to_fst(), model.to_fst(backoff="disambig"), model.to_fst(semiring="log")]
     for grammar in [model, gk.NgramModel.load(tmp_path / "m.gklm"), model._lazy_machine, *forms]:
         for exact, log10 in [(False, -1.3), (True, -2.5)]:
-            fst, missing, _ = lexicon.compose(grammar, lazy=lazy, exact=exact)
+            found = lexicon.compose(grammar, lazy=lazy, exact=exact)
             cost = pytest.approx(-log10 * math.log(10), abs=1e-3)
-            assert (readings(fst, "R EH D F AA K S"), missing) == ({"red fox": cost}, {})
+            assert readings(found.fst, "R EH D F AA K S") == {"red fox": cost}
+            assert found.missing == {}
 
 
 def test_a_grammar_that_cannot_be_determinized_ends_and_keeps_its_weights(lazy):
@@ -245,7 +248,8 @@ def test_each_arc_costs_what_the_best_word_ahead_has_become_dearer(lazy):
 
 def test_labels_can_be_taken_from_a_table():
     table = gk.SymbolTable({"<eps>": 0, "AW": 9, "N": 4, "#0": 10, "#1": 11})
-    fst, _, labels = COMMANDS.compose(phrases("now"), phones=table, disambig=True)
+    composed = COMMANDS.compose(phrases("now"), phones=table, disambig=True)
+    fst, labels = composed.fst, composed.disambig
     assert (fst.labels("input"), labels) == ([4, 9], (10,))
     with pytest.raises(InvalidArgument, match='the phone "M" of "mom" is not among the tokens'):
         COMMANDS.compose(phrases("now mom"), phones=table)

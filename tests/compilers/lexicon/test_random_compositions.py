@@ -47,7 +47,8 @@ def test_failure_arcs_are_followed_exactly_or_taken_for_epsilons(spacing):
 def test_the_result_is_deterministic_trim_sorted_and_minimal(kind, spacing):
     for seed in range(100):
         lexicon, _ = random_lexicon(seed, spacing)
-        fst, _, symbols = lexicon.compose(random_grammar(seed, kind), disambig=True, exact=True)
+        composed = lexicon.compose(random_grammar(seed, kind), disambig=True, exact=True)
+        fst, symbols = composed.fst, composed.disambig
         properties = fst._core.properties()
         assert fst.is_deterministic
         assert not properties.input_epsilons

@@ -1,6 +1,7 @@
 import math
 import pickle
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -79,7 +80,8 @@ def test_pruning_keeps_the_links_of_the_paths_within_the_beam(beam):
         assert (
             pruned.times[pruned.targets].tolist() == lattice.times[lattice.targets[kept]].tolist()
         )
-        assert pruned.nbest()[0][:5] == lattice.nbest()[0][:5]
+        [best], [kept] = lattice.nbest(), pruned.nbest()
+        assert replace(kept, links=best.links) == best
 
 
 def test_the_oracle_has_the_fewest_errors_and_then_the_lowest_cost():

@@ -102,8 +102,8 @@ def score_file(data, folder):
     warnings.filterwarnings("ignore", ".*created on Python 2")
     graph = gk.asr.Graph.build(gk.fst.text("cat"), WORDS, tokens=TOKENS, jobs=1)
     for decoder in map(gk.asr.Decoder, [graph, graph.fst]):
-        for _, scores, _ in gk.asr.load_scores(saved(data, folder)):
-            decoder.decode(scores, partial=True)
+        for utterance in gk.asr.load_scores(saved(data, folder)):
+            decoder.decode(utterance.scores, partial=True)
 
 
 def damaged_files(save):

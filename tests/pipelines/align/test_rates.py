@@ -9,6 +9,10 @@ from tests.oracle import levenshtein
 from tests.pipelines.align.oracle import mutated
 
 
+def edits(rate):
+    return rate.substitutions, rate.insertions, rate.deletions
+
+
 @pytest.fixture(scope="module")
 def lines():
     rng = random.Random(0)
@@ -32,14 +36,14 @@ def test_against_jiwer(lines, words):
     jiwer = pytest.importorskip("jiwer", reason="jiwer is not installed")
     peer = (jiwer.process_words if words else jiwer.process_characters)(*lines)
     found = error_rate(*lines, words=words)
-    assert found[:3] == (peer.substitutions, peer.insertions, peer.deletions)
+    assert edits(found) == (peer.substitutions, peer.insertions, peer.deletions)
     assert found.rate == pytest.approx(peer.wer if words else peer.cer)
 
 
 def test_costs_choose_the_alignment():
-    assert error_rate(["a b"], ["b c"], costs=EditCosts(substitution=4))[:3] == (0, 1, 1)
-    assert error_rate(["a b"], ["b c"], costs=EditCosts(substitution=0.5))[:3] == (2, 0, 0)
-    assert error_rate(["a b c"], ["x c"], costs=EditCosts({("a b", "x"): 0}))[:3] == (1, 0, 1)
+    assert edits(error_rate(["a b"], ["b c"], costs=EditCosts(substitution=4))) == (0, 1, 1)
+    assert edits(error_rate(["a b"], ["b c"], costs=EditCosts(substitution=0.5))) == (2, 0, 0)
+    assert edits(error_rate(["a b c"], ["x c"], costs=EditCosts({("a b", "x"): 0}))) == (1, 0, 1)
     with pytest.raises(gk.NoMatch, match="reference 2"):
         error_rate(["a", "a"], ["b", ""], costs=EditCosts(deletion=math.inf))
 

@@ -1,5 +1,6 @@
 import random
 import sys
+from dataclasses import astuple
 
 import pytest
 
@@ -9,12 +10,12 @@ from tests.pipelines.mt.conftest import noise
 
 def test_rates_worked_by_hand():
     scores = gk.mt.score(["a b c d", "e e", "f", ""], ["b a c", "e g h", "f", "i"])
-    assert scores[:3] == pytest.approx(((3 + 2 + 1) / 7, (1 + 2 + 1) / 7, 3 / 4))
+    assert astuple(scores)[:3] == pytest.approx(((3 + 2 + 1) / 7, (1 + 2 + 1) / 7, 3 / 4))
 
 
 def test_of_several_references_the_nearest_counts():
     scores = gk.mt.score([["a b", "a c"], ["x", "d e f"], "g"], ["a c", "d e", "g"])
-    assert scores[:3] == pytest.approx((1 / 6, 1 / 6, 1 / 3))
+    assert astuple(scores)[:3] == pytest.approx((1 / 6, 1 / 6, 1 / 3))
 
 
 def test_peers_agree():
@@ -29,7 +30,7 @@ def test_peers_agree():
 
 def test_bleu_is_optional(monkeypatch):
     monkeypatch.setitem(sys.modules, "sacrebleu.metrics.bleu", None)
-    assert gk.mt.score(["a"], ["a"]) == (0, 0, 0, None)
+    assert astuple(gk.mt.score(["a"], ["a"])) == (0, 0, 0, None)
 
 
 @pytest.mark.parametrize("lines", [(["a"], []), ([""], ["a"]), ([], []), ([[]], ["a"]), ("a", "a")])

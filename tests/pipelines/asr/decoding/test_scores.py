@@ -48,17 +48,17 @@ def test_every_layout_in_memory_and_in_each_kind_of_file(scores, decoder, tmp_pa
     (tmp_path / "u").write_bytes(saved(scores, version=(3, 0)))
     (tmp_path / "plain.npz.gz").write_bytes(gzip.compress((tmp_path / "plain.npz").read_bytes()))
     for path in tmp_path.iterdir():
-        [(name, found, _)] = load_scores(path)
-        assert name == "u"
-        assert np.array_equal(found, scores)
-        assert decoder.decode(found).text == TEXT
+        [found] = load_scores(path)
+        assert found.name == "u"
+        assert np.array_equal(found.scores, scores)
+        assert decoder.decode(found.scores).text == TEXT
 
 
 def test_several_utterances_keep_their_order(tmp_path):
     np.savez(tmp_path / "all.npz", z=SCORES, **{"a/b": SCORES[:0]})
     (tmp_path / "x.npy").write_bytes(saved(SCORES[:0], SCORES))
     found = [*load_scores(tmp_path / "all.npz"), *load_scores(tmp_path / "x.npy")]
-    assert [(name, len(scores)) for name, scores, _ in found] == [
+    assert [(each.name, len(each.scores)) for each in found] == [
         ("z", 4),
         ("a/b", 0),
         ("x", 0),

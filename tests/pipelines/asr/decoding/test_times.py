@@ -45,8 +45,8 @@ def test_ctc_words_lie_between_blanks_and_separators(lazy):
     scores = scores_of("___cc_a_tss__||_s_att|a_|_cab____")
     found = decoder.decode(scores)
     assert spans(found) == [("cats", 3, 11), ("sat", 16, 21), ("a", 22, 23), ("cab", 26, 29)]
-    assert found.words[0] == ("cats", range(3, 11), 0.06, 0.22)
-    timed = [(word.word, word.start, word.end) for word in found.words]
+    assert found.words[0] == ("cats", 0.06, 0.22, range(3, 11))
+    timed = [word[:3] for word in found.words]
     assert list(decoder.lattice(scores).nbest(1)[0].words) == timed
 
 
