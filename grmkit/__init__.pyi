@@ -41,5 +41,9 @@ from grmkit.fst import string_map as string_map
 from grmkit.fst.lattices import Lattice as Lattice
 from grmkit.lm import NgramModel as NgramModel
 from grmkit.pipelines.align import align as align
+from grmkit.pipelines.diff import BestOutputs as BestOutputs
+from grmkit.pipelines.diff import ChangedInput as ChangedInput
+from grmkit.pipelines.diff import Diff as Diff
+from grmkit.pipelines.diff import diff as diff
 
 __version__: str

@@ -19,6 +19,7 @@ MADE_BY_GRMKIT = {
     *("Cfg", "Fst", "Grammar", "LazyFst", "NgramModel", "Stream", "Transcript"),
     *("Composition", "ErrorRate", "Evaluation", "FailedTest", "Iteration", "Normalization"),
     *("Oracle", "Posteriors", "Sentence", "Stage", "Training", "Utterance"),
+    *("BestOutputs", "ChangedInput", "Diff"),
 }
 BINARY = ["or", "add", "matmul", "sub", "and"]
 OPERATORS = [

@@ -12,7 +12,7 @@ from grmkit.cli.options import json_option
 from grmkit.cli.results import json_line, json_weight
 from grmkit.errors import BudgetExceeded, NoMatch, quote
 from grmkit.fst import Fst, Semiring, SymbolTable
-from grmkit.pipelines.diff import EFFORT, Change, Outcome, diff
+from grmkit.pipelines.diff import EFFORT, MOST_EFFORT, BestOutputs, ChangedInput, diff
 
 _SHOWN = 400  # characters of a text
 
@@ -27,7 +27,7 @@ _SHOWN = 400  # characters of a text
 )
 @click.option(
     "--effort",
-    type=click.IntRange(0, 10**9),
+    type=click.IntRange(0, MOST_EFFORT),
     default=EFFORT,
     metavar="N",
     help=f"Search for N million steps, and not {EFFORT}.",
@@ -48,15 +48,15 @@ def command(old: str, new: str, reader: Reader, count: int, effort: int, as_json
             print(json_line(line) if as_json else f"{prefix}only in the {side} version")
             differs = True
             continue
-        changes, searched = diff(before, after, count, effort=effort)
-        for change in changes:
+        found = diff(before, after, count, effort=effort)
+        for change in found.changes:
             semiring = before.semiring
             print(_json(name, change, semiring) if as_json else prefix + _text(change, semiring))
         sys.stdout.flush()
-        if searched is not None:
-            report("warning", prefix + _how_far(before, searched))
-        differs |= bool(changes)
-        is_unsure |= searched is not None
+        if found.searched is not None:
+            report("warning", prefix + _how_far(before, found.searched))
+        differs |= bool(found.changes)
+        is_unsure |= found.searched is not None
     sys.exit(NoMatch.exit_status if differs else BudgetExceeded.exit_status if is_unsure else 0)
 
 
@@ -70,8 +70,8 @@ def _how_far(machine: Fst, searched: int) -> str:
     )
 
 
-def _text(change: Change, semiring: Semiring) -> str:
-    def spelt(outcome: Outcome) -> str:
+def _text(change: ChangedInput, semiring: Semiring) -> str:
+    def spelt(outcome: BestOutputs) -> str:
         if not outcome.outputs:
             return "no match"
         outputs = " or ".join(quote(each, limit=_SHOWN) for each in outcome.outputs)
@@ -82,8 +82,8 @@ def _text(change: Change, semiring: Semiring) -> str:
     return f"{input}\n  old {spelt(change.old)}\n  new {spelt(change.new)}"
 
 
-def _json(name: str | None, change: Change, semiring: Semiring) -> str:
-    def fields(outcome: Outcome) -> object:
+def _json(name: str | None, change: ChangedInput, semiring: Semiring) -> str:
+    def fields(outcome: BestOutputs) -> object:
         if not outcome.outputs:
             return None
         return {"outputs": outcome.outputs, "weight": json_weight(semiring, outcome.weight)}

@@ -1,4 +1,4 @@
-"""N-gram models among the other kinds of model: opening one from any file, and describing it."""
+"""N-gram models among the other kinds of model: their machines, and what is said of them."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import IO, TypeAlias
 
 from grmkit import files
-from grmkit.errors import InvalidArgument, Place
-from grmkit.fst import Fst, Semiring, SymbolTable, formats
+from grmkit.errors import InvalidArgument
+from grmkit.fst import Fst, Semiring, SymbolTable
 from grmkit.fst.numeric_semirings import as_semiring
 from grmkit.lm import NgramModel, storage
 from grmkit.lm.kenlm_machine import KenlmFst
@@ -60,42 +60,6 @@ def machine_to_sample(model: Ngrams, semiring: Semiring | str | None) -> Fst:
     if not isinstance(model, NgramModel):
         return model
     return lazy_machine(model._stored, semiring or "tropical")
-
-
-def load_model(
-    path: files.PathName,
-    *,
-    words: SymbolTable | None = None,
-    strict: bool = False,
-    clamp: bool = False,
-) -> tuple[NgramModel, bool]:
-    """The model of an ARPA file, a compact file or a machine; and whether it was a machine.
-
-    `words` names the labels of a machine that has no table.
-    """
-    name = files.display_name(path)
-    if files.is_mappable(path, storage.COMPACT_MAGIC):
-        return NgramModel.load(path), False
-    with files.open_binary(path) as opened:
-        head, stream = files.peek(opened, _HEAD, name)
-        if formats.is_binary(head):
-            machines = list(formats.read_binary(stream.read(), name).values())
-        elif files.ending(path) == ".att":
-            machines = [formats.read_att(files.read_source(stream, name), name)]
-        elif files.ending(path) == ".xml":
-            from grmkit.fst.formats.xml_reader import read_xml
-
-            machines = [read_xml(stream, name)]
-        else:
-            return read_model(stream, name, strict=strict, clamp=clamp), False
-    try:
-        if len(machines) != 1:
-            hint = "`grmkit compile` with `--rule` takes one out"
-            raise InvalidArgument(f"it has {len(machines)} machines", hint=hint)
-        has_table = isinstance(machines[0].input_type, SymbolTable)
-        return NgramModel.from_fst(machines[0], words=None if has_table else words), True
-    except InvalidArgument as error:
-        raise error.at(Place(name)) from None
 
 
 def facts(source: Ngrams | Fst) -> dict[str, object]:

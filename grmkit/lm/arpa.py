@@ -33,7 +33,6 @@ _OTHER_FORMATS = {
     rb"\s*[iq]ARPA\s": ("in an intermediate format of IRSTLM", _IRSTLM_HINT),
     rb"Q?blmt": ("a binary model of IRSTLM", _IRSTLM_HINT),
     rb"Trie Language Model": ("a binary model of Sphinx", "use the ARPA file of the model"),
-    rb"\xd6\xfd\xb2\x7e": ("a compiled machine", "give the ARPA file that it was made from"),
 }
 
 

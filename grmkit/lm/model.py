@@ -12,7 +12,7 @@ from grmkit import _core as native
 from grmkit import files
 from grmkit.arguments import check_path
 from grmkit.errors import InvalidArgument
-from grmkit.fst import Fst, Semiring, SymbolTable, sample
+from grmkit.fst import Fst, Semiring, SymbolTable, formats, sample
 from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.lm import storage
 from grmkit.lm.arpa import read_arpa
@@ -21,10 +21,9 @@ from grmkit.lm.machines import Backoff, lazy_machine, whole_machine
 from grmkit.lm.recovery import recover
 from grmkit.lm.scores import Score, WordScore
 from grmkit.lm.scoring import score_batch
-from grmkit.lm.words import END, words_of
+from grmkit.lm.words import END, spelt_out, words_of
 
 if TYPE_CHECKING:
-    from grmkit.lm.text import Text
     from grmkit.lm.training.counts import Source
     from grmkit.workers import Cluster
 
@@ -60,27 +59,35 @@ class NgramModel:
         return isinstance(self._stored, native.CompactNgrams)
 
     @staticmethod
-    def load(path: files.PathName, *, strict: bool = False, clamp: bool = False) -> NgramModel:
-        """Read an ARPA file or a compact one. Either may be compressed.
+    def load(
+        path: files.PathName,
+        *,
+        words: SymbolTable | None = None,
+        strict: bool = False,
+        clamp: bool = False,
+    ) -> NgramModel:
+        """Read an ARPA file, a compact file, or a machine that `from_fst` takes; compressed or not.
 
         A compact file that is not compressed is mapped into memory, and its parts are checked as
         they are reached. So any use of its model may raise `FormatError`, and the file must not be
         changed in place while the model lives.
 
         Args:
+            words: names the labels of a machine that has no table of its own.
             strict: refuse an ARPA file that would get a warning, such as for a wrong count.
             clamp: read a log-probability above 0 in an ARPA file as 0.
 
         Raises:
             FormatError: with the place and the cause.
+            InvalidArgument: the file has a machine that is no such model, or several machines.
         """
+        from grmkit.lm.loading import load_model
+
         check_path(path, "path")
-        path = files.or_shipped(path)
-        name = files.display_name(path)
-        if files.is_mappable(path, storage.COMPACT_MAGIC):
-            return NgramModel(storage.read_compact(files.map_bytes(path), name))
-        with files.open_binary(path) as stream:
-            return read_model(stream, name, strict=strict, clamp=clamp)
+        if words is not None:
+            _check_table(words)
+        model, _ = load_model(files.or_shipped(path), words=words, strict=strict, clamp=clamp)
+        return model
 
     @classmethod
     def from_fst(cls, fst: Fst, *, words: SymbolTable | None = None) -> Self:
@@ -145,28 +152,6 @@ class NgramModel:
             cluster=cluster,
         )
 
-    @staticmethod
-    def mix(
-        models: Sequence[NgramModel],
-        weights: Sequence[float] | None = None,
-        *,
-        tune: Text | None = None,
-        characters: bool = False,
-    ) -> NgramModel:
-        """Return one back-off model of the weighted sum of `models`. Each history sums to 1.
-
-        It has the words and n-grams of them all. Those n-grams get exactly the sum, and others
-        nearly. A model gives probability 0 to a word that only other models have.
-
-        Args:
-            weights: one for each model; they are scaled to sum to 1. By default they are equal.
-            tune: a held-out text, in place of `weights`. They are set to minimize its perplexity.
-            characters: spell that text out, as `train` does.
-        """
-        from grmkit.lm.training.mixing import mix
-
-        return mix(models, weights, tune=tune, characters=characters)
-
     def prune(self, *, threshold: float | None = None, size: int | None = None) -> NgramModel:
         """Return the model without the n-grams that matter least by relative entropy.
 
@@ -181,19 +166,25 @@ class NgramModel:
 
         return prune(self, threshold=threshold, size=size)
 
-    def save(self, path: files.PathName) -> None:
+    def save(self, path: files.PathName, *, format: str | None = None) -> None:
         """Write a compact file if `path` ends in `.gklm`, and otherwise ARPA text.
 
         The ending of a machine, such as `.fst`, gets `to_fst()`. After any of them, `.gz`, `.bz2`
         or `.xz` compresses the file.
+
+        Args:
+            format: "arpa", "gklm" or a machine's format, such as "const", whatever the ending.
         """
-        ending = files.ending(path)
-        if ending in MACHINE_ENDINGS:
-            whole_machine(self._core, "failure", None, "tropical").save(path)
+        check_path(path, "path")
+        if format is None:
+            format = (MACHINE_ENDINGS | storage.ENDINGS).get(files.ending(path), "arpa")
+        else:
+            formats.check_format(format, [*storage.WRITERS, *formats.FORMATS])
+        if format not in storage.WRITERS:
+            whole_machine(self._core, "failure", None, "tropical").save(path, format=format)
             return
-        write = storage.WRITERS[storage.ENDINGS.get(ending, "arpa")]
         with files.write_whole(path) as stream:
-            write(self._core, stream)
+            storage.WRITERS[format](self._core, stream)
 
     @property
     def order(self) -> int:
@@ -204,12 +195,17 @@ class NgramModel:
         """How many 1-grams, 2-grams and so on the model holds, with any that it had to add."""
         return tuple(end - start for start, end in pairwise(self._stored.order_ends))
 
-    def score(self, sentence: str) -> Score:
-        """The probability of the words of `sentence`, after `<s>` and followed by `</s>`."""
-        return score_batch(self._stored, [sentence])[0]
+    def score(self, sentence: str, *, characters: bool = False) -> Score:
+        """The probability of the words of `sentence`, after `<s>` and followed by `</s>`.
 
-    def score_words(self, sentence: str) -> list[WordScore]:
-        """The probability of each word of `sentence`, and of `</s>`."""
+        Args:
+            characters: spell the sentence out, for a model that was trained so.
+        """
+        return score_batch(self._stored, [spelt_out(sentence) if characters else sentence])[0]
+
+    def score_words(self, sentence: str, *, characters: bool = False) -> list[WordScore]:
+        """The probability of each word of `sentence`, and of `</s>`. See `score`."""
+        sentence = spelt_out(sentence) if characters else sentence
         words = [*words_of(sentence), END]
         found = self._stored.score_words(sentence)
         return [WordScore(word, *score) for word, score in zip(words, found, strict=True)]
@@ -275,7 +271,7 @@ class NgramModel:
 def read_model(
     stream: IO[bytes], name: str, *, strict: bool = False, clamp: bool = False
 ) -> NgramModel:
-    """As `NgramModel.load`, from a binary stream that messages call `name`."""
+    """The model of an ARPA or compact file, from a binary stream that messages call `name`."""
     head, stream = files.peek(stream, len(storage.COMPACT_MAGIC), name)
     if head == storage.COMPACT_MAGIC:
         return NgramModel(storage.read_compact(stream.read(), name))

@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice, repeat
 from typing import NamedTuple, TypeAlias
 
 from grmkit import _core, fst
+from grmkit.arguments import check_integer, check_number
 from grmkit.compilers.grm.witnesses import language, shortest_output
 from grmkit.compilers.regex import regex
-from grmkit.errors import BudgetExceeded, Divergent, NoMatch, NotDeterminizable
+from grmkit.errors import BudgetExceeded, Divergent, InvalidArgument, NoMatch, NotDeterminizable
 from grmkit.fst import Fst, SymbolTable, tokens
 from grmkit.fst.equivalence import comparable, differing_input
 from grmkit.fst.generated import generated_name
+from grmkit.fst.operands import Operand
 from grmkit.fst.search import TIE, are_tied
 from grmkit.fst.semiring import Weight
 from grmkit.fst.tokens import TokenType
@@ -25,6 +28,8 @@ Two: TypeAlias = Sequence[Fst]
 EFFORT = 10
 """Millions of steps. Each million takes about a third of a second, and up to 100 MB."""
 
+MOST_EFFORT = 10**9
+
 _GLANCE = 20  # times fewer steps, for a first search
 _STEPS_FOR_AN_ARC = 16
 _STEPS_FOR_A_STATE = 20  # of the test for equivalence
@@ -34,54 +39,71 @@ _MOST_TIED = 8
 _MOST_SET_ASIDE = 20  # inputs that differ only in outputs that are not the best
 
 
-class Outcome(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class BestOutputs:
     """What a machine makes of one input."""
 
     outputs: tuple[str, ...]
     """The best one and those that tie with it, in order; none if there is no match. Of very many
     there is a sample, with one that the other machine lacks if there is any."""
     weight: Weight
+    """That of each; the semiring's zero if there is no match."""
 
 
-class Change(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class ChangedInput:
+    """An input whose best outputs or best weight differ."""
+
     input: str
-    old: Outcome
-    new: Outcome
+    old: BestOutputs
+    new: BestOutputs
 
 
-class Changes(NamedTuple):
-    changes: list[Change]
+@dataclass(frozen=True, slots=True)
+class Diff:
+    """What `diff` found. The machines are alike if `changes` is empty and `searched` is None."""
+
+    changes: list[ChangedInput]
     """Shortest first."""
     searched: int | None = None
     """If the search was cut short: `changes` has every changed input with fewer labels than this.
     Longer ones may be missing."""
 
 
-def diff(old: Fst, new: Fst, count: int = 10, *, effort: float = EFFORT) -> Changes:
-    """Return the `count` shortest inputs whose best outputs or best weight differ, or all of them.
+def diff(old: Operand, new: Operand, n: int = 10, *, effort: float = EFFORT) -> Diff:
+    """Return the `n` shortest inputs whose best outputs or best weight differ, or all of them.
 
     The answer is exact for machines that can be determinized, given the `effort`, and for
     unweighted functional transducers. For others it may only say how far it searched.
 
     Inputs with generated labels or broken UTF-8, which nobody can type, are given only if no text
     is found that has changed.
+
+    Args:
+        effort: how many millions of steps a search may take.
     """
+    check_integer(n, "n")
+    check_number(effort, "effort")
+    if not 1 <= n < 2**31:
+        raise InvalidArgument(f"the number of inputs must be from 1 to 2^31 - 1, not {n}")
+    if not 0 <= effort <= MOST_EFFORT:
+        raise InvalidArgument(f"the effort must be from 0 to {MOST_EFFORT:,}, not {effort}")
     machines: Two = comparable(old, new)
     with suppress(BudgetExceeded):
         if fst.isomorphic(*machines, delta=0):
-            return Changes([])
-    machines = _on_fewer_labels(machines, count)
-    found = _search(machines, count, effort)
-    token_type = machines[0].input_type
+            return Diff([])
+    machines = _on_fewer_labels(machines, n)
+    found = _search(machines, n, effort)
+    token_type, semiring = machines[0].input_type, machines[0].semiring
     if isinstance(token_type, SymbolTable) or all(map(_is_text, found.inputs, repeat(token_type))):
-        return _described(machines, found, count)
+        return _described(machines, found, n)
     if token_type == "byte":
-        text = regex("(?s).*", semiring=old.semiring)
+        text = regex("(?s).*", semiring=semiring)
     else:
         characters = (label for label in _labels(machines) if generated_name(label) is None)
-        text = fst.convert(_strings_over(characters, token_type), old.semiring)
-    typed = _search([text @ each for each in machines], count, effort)
-    return _described(machines, typed if typed.inputs else found, count)
+        text = fst.convert(_strings_over(characters, token_type), semiring)
+    typed = _search([text @ each for each in machines], n, effort)
+    return _described(machines, typed if typed.inputs else found, n)
 
 
 class _Found(NamedTuple):
@@ -122,12 +144,12 @@ def _is_text(labels: Labels, token_type: TokenType) -> bool:
     return tokens.encode(tokens.decode(labels, token_type), token_type) == list(labels)
 
 
-def _described(machines: Two, found: _Found, count: int) -> Changes:
+def _described(machines: Two, found: _Found, count: int) -> Diff:
     inputs, searched = sorted(found.inputs, key=len), found.searched
     changes = [change for input in inputs if (change := _change(machines, input))]
     if searched is None and len(changes) < len(inputs) == count:
         searched = len(inputs[-1])  # rounding errors have taken the places of real changes
-    return Changes(changes, searched)
+    return Diff(changes, searched)
 
 
 def _search(machines: Two, count: int, effort: float) -> _Found:
@@ -235,7 +257,7 @@ def _strings_over(labels: Iterable[int], token_type: TokenType) -> Fst:
     return builder.build()
 
 
-def _change(machines: Two, input: Labels) -> Change | None:
+def _change(machines: Two, input: Labels) -> ChangedInput | None:
     old, new = (_outcome(each, input) for each in machines)
     same_outputs = old.outputs == new.outputs
     if len(old.outputs) == len(new.outputs) == _MOST_TIED:  # these are only samples
@@ -245,7 +267,7 @@ def _change(machines: Two, input: Labels) -> Change | None:
         old, new = _with_one_of(lost, old), _with_one_of(gained, new)
     if same_outputs and are_tied(machines[0].semiring, old.weight, new.weight):
         return None
-    return Change(tokens.decode(input, machines[0].input_type), old, new)
+    return ChangedInput(tokens.decode(input, machines[0].input_type), old, new)
 
 
 def _best_outputs(machine: Fst, input: Labels) -> Fst:
@@ -256,18 +278,18 @@ def _best_outputs(machine: Fst, input: Labels) -> Fst:
     return language(outputs, "output")
 
 
-def _with_one_of(outputs: Fst, outcome: Outcome) -> Outcome:
+def _with_one_of(outputs: Fst, outcome: BestOutputs) -> BestOutputs:
     if outputs.is_empty:
         return outcome
     example = tokens.decode(shortest_output(outputs), outputs.output_type)
-    return outcome._replace(outputs=tuple(sorted({*outcome.outputs, example})))
+    return replace(outcome, outputs=tuple(sorted({*outcome.outputs, example})))
 
 
-def _outcome(machine: Fst, input: Labels) -> Outcome:
+def _outcome(machine: Fst, input: Labels) -> BestOutputs:
     try:
         paths = machine._forward.nbest_for_labels(input, _MOST_TIED)
     except NoMatch:
-        return Outcome((), machine.semiring.zero)
+        return BestOutputs((), machine.semiring.zero)
     weight = paths[0].weight
     tied = (path.output for path in paths if are_tied(machine.semiring, weight, path.weight))
-    return Outcome(tuple(sorted(tied)), weight)
+    return BestOutputs(tuple(sorted(tied)), weight)

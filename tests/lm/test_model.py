@@ -9,6 +9,8 @@ import pytest
 
 import grmkit as gk
 from grmkit import files
+from grmkit.fst import Fst
+from grmkit.fst.alphabet import Alphabet
 from tests.lm import oracle
 from tests.lm.oracle import BASE, assert_scores, edited, random_ngrams, read
 
@@ -95,9 +97,49 @@ def test_saving_as_a_machine(tmp_path):
     assert oracle.log10s(gk.load(tmp_path / "b.fst"), ["fox red"]) == pytest.approx([-2.4])
 
 
+@pytest.mark.parametrize("name", ["b.fst", "b.fst.gz", "b.far", "b.att", "b.xml"])
+def test_a_machine_that_was_saved_is_loaded(tmp_path, name):
+    with warnings.catch_warnings(action="ignore"):  # of what AT&T text cannot hold
+        read(BASE).save(tmp_path / name)
+    assert_scores(gk.NgramModel.load(tmp_path / name), {"red fox": -0.9, "cat": -2.5})
+
+
+def test_words_name_the_labels_of_a_machine_without_a_table(tmp_path):
+    fst = read(BASE).to_fst(backoff="epsilon")
+    Fst(fst._core, Alphabet("utf8", "utf8")).save(tmp_path / "G.fst")
+    assert_scores(gk.NgramModel.load(tmp_path / "G.fst", words=fst.input_type), {"red fox": -0.9})
+    with pytest.raises(gk.InvalidArgument, match=r"G\.fst: the machine has no symbol table"):
+        gk.NgramModel.load(tmp_path / "G.fst")
+    with pytest.raises(gk.InvalidArgument, match="`words` is a SymbolTable, not str"):
+        gk.NgramModel.load(tmp_path / "G.fst", words="words.txt")
+
+
+@pytest.mark.parametrize(
+    ("format", "name", "mark"),
+    [("arpa", "b.fst", b"\\data"), ("gklm", "b.arpa", b"gklm"), ("const", "b.gklm", b"const")],
+)
+def test_a_format_overrules_the_ending(tmp_path, format, name, mark):
+    read(BASE).save(tmp_path / name, format=format)
+    assert mark in (tmp_path / name).read_bytes()[:16]
+    assert_scores(gk.NgramModel.load(tmp_path / name), {"red fox": -0.9, "cat": -2.5})
+
+
+def test_an_unknown_format_writes_nothing(tmp_path):
+    with pytest.raises(gk.InvalidArgument, match="use one of arpa, gklm, vector"):
+        read(BASE).save(tmp_path / "b", format="kenlm")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_model_of_characters_scores_a_sentence_spelt_out():
+    model = gk.NgramModel.train(["ab c", "b ca"], characters=True, smoothing="witten-bell")
+    assert model.score("ab a", characters=True) == model.score("a b <space> a")
+    assert model.score_words("ab a", characters=True) == model.score_words("a b <space> a")
+    assert (model.score("ab a").oov, model.score("ab a", characters=True).oov) == (1, 0)
+
+
 def test_training_pruning_and_mixing():
     model = gk.NgramModel.train(["lamp on", "lamp off"] * 5, order=2, smoothing="witten-bell")
-    pruned, mixed = model.prune(size=7), gk.NgramModel.mix([model, read(BASE)], [3, 1])
+    pruned, mixed = model.prune(size=7), gk.lm.mix([model, read(BASE)], [3, 1])
     assert (model.counts, pruned.counts, mixed.counts) == ((6, 5), (6, 1), (8, 8))
     assert [each.normalization().wrong for each in (model, pruned, mixed)] == [0, 0, 0]
 

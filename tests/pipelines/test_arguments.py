@@ -34,6 +34,7 @@ def calls():
         *[(gk.align, "a", "b"), (align.alignments, "a", "b", 2), (align.nearest, "a", grammar)],
         *[(align.error_rate, ["a"], ["b"]), (align.edit_transducer, "a", "b")],
         *[(align.learn_costs, [("a", "b")]), (gk.fst.train, grammar, ["a cat"])],
+        (gk.diff, grammar, "a"),
     ]
 
 

@@ -4,7 +4,7 @@ import math
 import pytest
 
 import grmkit as gk
-from grmkit.pipelines.diff import Change, Changes, Outcome, diff
+from grmkit import BestOutputs, ChangedInput, Diff, diff
 from tests.compilers.grm.support import compile_expression as grm
 from tests.oracle import machine, random_machine, relation
 
@@ -44,9 +44,9 @@ def test_it_finds_what_listing_all_paths_finds(semiring, acceptor):
         )
         new = (old | extra.weighted(1.5)).optimize()
         expected = changed(old, new)
-        changes, searched = diff(old, new, 1000)
-        assert searched is None
-        assert {each.input: (each.old.outputs, each.new.outputs) for each in changes} == {
+        found = diff(old, new, 1000)
+        assert found.searched is None
+        assert {each.input: (each.old.outputs, each.new.outputs) for each in found.changes} == {
             text: (a[1], b[1]) for text, (a, b) in expected.items()
         }
         shortest = [len(each.input) for each in diff(old, new, 2).changes]
@@ -67,23 +67,23 @@ def test_on_cyclic_machines_no_short_input_is_missed():
         expected = {
             t for t in texts if not math.isclose(weight(old, t), weight(new, t), abs_tol=1e-4)
         }
-        changes, _ = diff(old, new, len(texts), effort=0.01)
+        changes = diff(old, new, len(texts), effort=0.01).changes
         assert {each.input for each in changes if len(each.input) < LENGTH} == expected
 
 
 def test_a_change_to_an_output_that_is_never_best_is_no_change():
     old, new = (grm(f'(("a" : "x") | ("a" : "{other}" <1>) | "b")*') for other in "yz")
-    assert diff(old, new) == Changes([])
+    assert diff(old, new) == Diff([])
 
 
 def test_where_outputs_are_written_makes_no_difference():
     old = grm('"n" -> "m" || _ /[pb]/')
-    assert diff(old, gk.fst.determinize(old)) == Changes([])
+    assert diff(old, gk.fst.determinize(old)) == Diff([])
 
 
 def test_a_new_tie_is_a_change():
     [change] = diff(gk.cross("a", "x"), gk.cross("a", gk.fst.union("x", "y"))).changes
-    assert change == Change("a", Outcome(("x",), 0), Outcome(("x", "y"), 0))
+    assert change == ChangedInput("a", BestOutputs(("x",), 0), BestOutputs(("x", "y"), 0))
 
 
 @pytest.mark.parametrize("semiring", ["tropical", "log"])
@@ -99,23 +99,24 @@ def test_a_new_tie_is_a_change():
 )
 def test_a_change_among_many_ties_is_found(before, after, shown, semiring):
     old, new = (grm(f'"a" : /{each}/', semiring=semiring) for each in (before, after))
-    [change], searched = diff(old, new)
-    assert (change.input, searched) == ("a", None)
+    found = diff(old, new)
+    [change] = found.changes
+    assert (change.input, found.searched) == ("a", None)
     assert shown in set(change.new.outputs) - set(change.old.outputs)
 
 
 def test_many_ties_that_stay_are_no_change():
-    assert diff(grm('"a" : /[a-z]/'), grm('"a" : /[a-z]/ | ("0" <1>)')) == Changes([])
+    assert diff(grm('"a" : /[a-z]/'), grm('"a" : /[a-z]/ | ("0" <1>)')) == Diff([])
 
 
 def test_an_optional_rule_that_gains_an_output():
-    [change], _ = diff(grm('"a" (->) "b"'), grm('"a" (->) "b" | "c"'), 1)
-    assert change == Change("a", Outcome(("a", "b"), 0), Outcome(("a", "b", "c"), 0))
+    [change] = diff(grm('"a" (->) "b"'), grm('"a" (->) "b" | "c"'), 1).changes
+    assert change == ChangedInput("a", BestOutputs(("a", "b"), 0), BestOutputs(("a", "b", "c"), 0))
 
 
 def test_rounding_errors_never_pass_for_a_proof():
     old, new = grm('("a" <1000>) | "bb"'), grm('("a" <1000.0001>) | "cc"')
-    assert diff(old, new, 1) != Changes([])
+    assert diff(old, new, 1) != Diff([])
 
 
 def test_a_small_weight_is_a_change():
@@ -131,11 +132,14 @@ def undecided_until_the_end(last):
 def test_it_is_exact_for_functional_transducers_that_cannot_be_determinized():
     old = undecided_until_the_end('"e"')
     same = gk.fst.reverse(gk.fst.reverse(old).optimize())
-    assert diff(old, same, effort=0.01) == Changes([])
+    assert diff(old, same, effort=0.01) == Diff([])
     far = "e" * 40
     new = undecided_until_the_end(f'"e" | "{far}"')
-    changes, searched = diff(old, new, 3, effort=0.01)
-    assert (sorted(each.input for each in changes), searched) == (["a" + far, "b" + far, far], None)
+    found = diff(old, new, 3, effort=0.01)
+    assert (sorted(each.input for each in found.changes), found.searched) == (
+        ["a" + far, "b" + far, far],
+        None,
+    )
 
 
 def test_otherwise_it_says_how_far_it_searched():
@@ -159,33 +163,35 @@ def test_symbols_are_compared_and_not_their_labels():
         table = gk.SymbolTable(symbols)
         return gk.fst.union(*(gk.fst.text(each, token_type=table) for each in symbols))
 
-    assert diff(words("up", "down"), words("down", "up")) == Changes([])
+    assert diff(words("up", "down"), words("down", "up")) == Diff([])
     assert [each.input for each in diff(words("up", "down"), words("down")).changes] == ["up"]
-    assert diff(gk.regex("[é-ü]+"), gk.regex("[é-ü]+", token_type="utf8")) == Changes([])
+    assert diff(gk.regex("[é-ü]+"), gk.regex("[é-ü]+", token_type="utf8")) == Diff([])
 
 
 @pytest.mark.parametrize("semiring", ["tropical", "log"])
 def test_legible_inputs_come_first(semiring):
-    changes, _ = diff(*(gk.regex(each, semiring=semiring) for each in (r"[\x01 ~\x7f]|a", "a")))
+    changes = diff(
+        *(gk.regex(each, semiring=semiring) for each in (r"[\x01 ~\x7f]|a", "a"))
+    ).changes
     assert [each.input for each in changes] == ["~", " ", "\x01", "\x7f"]
 
 
 def test_inputs_beyond_the_reach_of_the_search_are_legible_too():
     old, new = (undecided_until_the_end(f'"e" | /e{{40}}[{end}]/') for end in ("x", r"\x01 ~x"))
-    [change], _ = diff(old, new, 1, effort=0.01)
+    [change] = diff(old, new, 1, effort=0.01).changes
     assert change.input == "e" * 40 + "~"
 
 
 def test_rules_over_all_code_points():
     old, new = (grm(f'"é".utf8 -> "{each}"') for each in "ef")
-    changes, searched = diff(old, new, 3, effort=0)
-    assert ([each.input for each in changes], searched) == (["é", "!é", '"é'], None)
+    found = diff(old, new, 3, effort=0)
+    assert ([each.input for each in found.changes], found.searched) == (["é", "!é", '"é'], None)
 
 
 def test_of_many_labels_that_are_treated_alike_enough_are_tried():
     any = "/[一-龥]/.utf8"
     first, second = grm(f'{any} ({any} : "")'), grm(f'({any} : "") {any}')
-    [change], _ = diff(first, second, 1)
+    [change] = diff(first, second, 1).changes
     assert change.old.outputs + change.new.outputs == tuple(change.input)
     assert len(diff(grm(any), grm('"" - ""'), 300).changes) == 300
 
@@ -197,3 +203,16 @@ def test_inputs_that_cannot_be_typed_are_a_last_resort(mode):
 
     assert inputs(f'"x" | "[mark]" | "éé"{mode}') == ["éé"]
     assert inputs(f'"x"{mode} | "[mark]"') == ["[mark]"]
+
+
+def test_a_string_is_that_text():
+    [change] = diff("a", gk.regex("a|é"), n=5).changes
+    assert change == ChangedInput("é", BestOutputs((), math.inf), BestOutputs(("é",), 0))
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"n": 0}, {"n": 2**64}, {"effort": -1}, {"effort": math.nan}, {"effort": math.inf}]
+)
+def test_a_search_that_cannot_be_made_is_refused(wrong):
+    with pytest.raises(gk.InvalidArgument, match="must be from"):
+        diff("a", "b", **wrong)

@@ -26,10 +26,10 @@ from grmkit.cli.results import json_failure, json_line
 from grmkit.cli.workers import without_reading_ahead, worker_options
 from grmkit.compilers.lexicon import Lexicon
 from grmkit.compilers.model import Options
-from grmkit.compilers.ngram import load_model
 from grmkit.errors import NoMatch
 from grmkit.fst.formats.lattice_kinds import key_of
 from grmkit.fst.unicode_forms import Wanted
+from grmkit.lm import NgramModel
 from grmkit.pipelines.asr.decoder import Decoder
 from grmkit.pipelines.asr.forms import bind_in_form
 from grmkit.pipelines.asr.graph import Graph
@@ -122,7 +122,7 @@ def command(
     for slot, phrases in Reader((), Options(), bind).bound().options.bindings.items():
         graph = bind_in_form(graph, slot, phrases, pronunciations, g2p, normalize)
     for key in filter(settings.get, ("rescore", "old")):
-        model, _ = load_model(settings[key], words=graph.words)
+        model = NgramModel.load(settings[key], words=graph.words)
         settings[key] = spelt_as_in(model, graph.words, normalize)
     answerer = _Answerer(Decoder(graph, **settings), nbest, as_json, names, partial, bool(lattices))
     utterances = chain.from_iterable(map(load_scores, paths))

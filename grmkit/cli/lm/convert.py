@@ -8,11 +8,11 @@ from grmkit import files
 from grmkit.cli.command import Command
 from grmkit.cli.models import write
 from grmkit.cli.options import check_one_pipe, normalize_option
-from grmkit.compilers.ngram import load_model
 from grmkit.fst import formats
 from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.fst.unicode_forms import Wanted
 from grmkit.lm import NgramModel
+from grmkit.lm.loading import load_model
 from grmkit.lm.machines import BACKOFFS, Backoff
 from grmkit.lm.storage import ENDINGS, WRITERS
 from grmkit.pipelines.lm.forms import in_one_form, spelt_as_in, warn_of_other_form, warn_of_twins
@@ -76,5 +76,4 @@ def command(
     elif table is not None and not was_machine:
         raise click.UsageError("--words is for a machine, and neither IN nor OUT is one.")
     else:
-        with files.write_whole(output) as stream:
-            WRITERS[format](model._core, stream)
+        model.save(output, format=format)

@@ -6,15 +6,12 @@ from collections.abc import Sequence
 
 import click
 
-from grmkit import files
 from grmkit.cli.command import Command
 from grmkit.cli.console import tell
 from grmkit.cli.lm.options import characters_option, numbers, output_option
 from grmkit.cli.options import check_one_pipe, normalize_option
-from grmkit.compilers.ngram import load_model
 from grmkit.fst.unicode_forms import Wanted
-from grmkit.lm import NgramModel
-from grmkit.lm.training import tuned_weights
+from grmkit.lm import NgramModel, mix, tuned_weights
 from grmkit.pipelines.lm.forms import spelt_alike, tuning_text, warn_of_twins
 
 
@@ -48,11 +45,11 @@ def command(
     if characters and tune is None:
         raise click.UsageError("--characters is for the text of --tune, and there is none.")
     check_one_pipe(*paths, tune)
-    models = spelt_alike([load_model(files.or_shipped(path))[0] for path in paths], normalize)
+    models = spelt_alike([NgramModel.load(path) for path in paths], normalize)
     if tune is not None:
         text = tuning_text(tune, models, characters, normalize)
         weights = tuned_weights(models, text, characters=characters)
         tell(f"weights: {','.join(f'{weight:.4g}' for weight in weights)}")
-    mixture = NgramModel.mix(models, weights)
+    mixture = mix(models, weights)
     warn_of_twins(mixture, normalize)
     mixture.save(output)

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import click
 
-from grmkit import files
 from grmkit.cli.command import Command
 from grmkit.cli.lm.options import output_option
-from grmkit.compilers.ngram import load_model
+from grmkit.lm import NgramModel
 
 
 @click.command(
@@ -26,5 +25,4 @@ def command(model: str, output: str, threshold: float | None, size: int | None) 
     """Make the n-gram model MODEL smaller, by dropping the n-grams that matter least."""
     if threshold is None and size is None:
         raise click.UsageError("Give --threshold or --size.")
-    ngrams, _ = load_model(files.or_shipped(model))
-    ngrams.prune(threshold=threshold, size=size).save(output)
+    NgramModel.load(model).prune(threshold=threshold, size=size).save(output)

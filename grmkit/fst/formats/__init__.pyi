@@ -6,6 +6,7 @@ from grmkit.fst.formats.mapped import map_file as map_file
 from grmkit.fst.formats.openfst import from_bytes as from_bytes
 from grmkit.fst.formats.openfst import to_bytes as to_bytes
 from grmkit.fst.formats.saving import FORMATS as FORMATS
+from grmkit.fst.formats.saving import check_format as check_format
 from grmkit.fst.formats.saving import save as save
 from grmkit.fst.formats.saving import save_archive as save_archive
 from grmkit.fst.formats.symbols import read_symbols as read_symbols

@@ -24,7 +24,7 @@ def save(
 ) -> None:
     """See `Fst.save`."""
     format = format or MACHINE_ENDINGS.get(files.ending(path), "vector")
-    _check_format(format, [*FORMATS, "fsg"])
+    check_format(format, [*FORMATS, "fsg"])
     if aligned and not format.startswith("const"):
         raise InvalidArgument(f"only a `const` file can be aligned, not `{format}`")
     if format == "far":
@@ -60,11 +60,11 @@ def save_archive(
             found = f"{type(key).__name__} to {type(fst).__name__}"
             raise InvalidArgument(f"`machines` must map str to Fst, not {found}")
     format = format or ("stlist" if os.fspath(path) == "-" else "sttable")
-    _check_format(format, ARCHIVE_TYPES)
+    check_format(format, ARCHIVE_TYPES)
     with files.write_whole(path) as stream:
         write_archive(machines, Writer(stream), format)
 
 
-def _check_format(format: str, known: Sequence[str]) -> None:
+def check_format(format: str, known: Sequence[str]) -> None:
     if format not in known:
         raise InvalidArgument(f"unknown format {format!r}", hint=f"use one of {', '.join(known)}")

@@ -12,8 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import TypeAlias
 
-from grmkit.lm import NgramModel
-from grmkit.lm.training import tuned_weights
+from grmkit.lm import NgramModel, mix, tuned_weights
 from grmkit.pipelines.mt.bilanguage import Bilanguage, model_of
 from grmkit.pipelines.mt.transducer import Part
 
@@ -37,7 +36,7 @@ def parts_by_opening(text: Bilanguage, general: NgramModel) -> list[Part]:
     parts = []
     for word, own, other in _telling_openings(groups, general.order):
         group = groups[word]
-        mixture = NgramModel.mix([model_of(group, general.order), general], [own, other])
+        mixture = mix([model_of(group, general.order), general], [own, other])
         # The mixture expects its opening far more often than the text has it.
         cost = math.log(other + own * len(text.sentences) / len(group))
         parts.append(Part(mixture, word, cost, _preferences(group, text)))

@@ -50,7 +50,7 @@ def test_compact_lattices(read, line_end):
 
 def test_a_plain_lattice(read):
     [best] = read(PLAIN)[0].nbest()
-    assert best[:4] == ("red fox", 11, 9, 2)
+    assert (best.text, best.cost, best.acoustic, best.graph) == ("red fox", 11, 9, 2)
 
 
 def test_words_are_numbers_without_a_table_and_may_be_spelt_out(read):

@@ -9,7 +9,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.errors import GrmkitWarning, InvalidArgument
-from grmkit.lm import NgramModel
+from grmkit.lm import NgramModel, mix
 from grmkit.lm.training import SMOOTHINGS, NgramCounts, estimate
 from tests.lm.training.oracle import (
     assert_normalized,
@@ -149,7 +149,7 @@ def test_kenlm_loads_every_model_and_scores_alike(order, tmp_path):
     models += [train_quietly(text, order=order, cutoffs=[each]) for each in (1, 1000)]
     models += [NgramModel.prune(models[0], size=size) for size in (models[0].counts[0], 30, 90)]
     models += [
-        NgramModel.mix(models[2:7]),
+        mix(models[2:7]),
         NgramModel.train(gk.regex("(w0|w1 w2)( w0)?"), order=order),
     ]
     for model in models:

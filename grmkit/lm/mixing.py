@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from grmkit import _core
+from grmkit.arguments import check_iterable, check_number
 from grmkit.errors import InvalidArgument
 from grmkit.lm.model import NgramModel
 from grmkit.lm.text import Text, batches
@@ -16,19 +17,17 @@ _MOST_ROUNDS = 10_000
 _TOLERANCE = 1e-6  # nats a word, by which the weights may fall short of the best
 
 
-def mix(
-    models: Sequence[NgramModel],
-    weights: Sequence[float] | None,
-    *,
-    tune: Text | None,
-    characters: bool,
-) -> NgramModel:
-    """See `NgramModel.mix`."""
+def mix(models: Sequence[NgramModel], weights: Sequence[float] | None = None) -> NgramModel:
+    """Return one back-off model of the weighted sum of `models`. Each history sums to 1.
+
+    It has the words and n-grams of them all. Those n-grams get exactly the sum, and others
+    nearly. A model gives probability 0 to a word that only other models have.
+
+    Args:
+        weights: one for each model; they are scaled to sum to 1. By default they are equal.
+            `tuned_weights` finds those that suit a text.
+    """
     _check_models(models)
-    if tune is not None:
-        if weights is not None:
-            raise InvalidArgument("give weights or a text to tune them on, not both")
-        weights = tuned_weights(models, tune, characters=characters)
     shares = _shares([1] * len(models) if weights is None else weights, len(models))
     parts = [(model._core, share) for model, share in zip(models, shares, strict=True) if share]
     unknown_words = {core.words()[core.unknown] for core, _ in parts}
@@ -45,9 +44,14 @@ def mix(
 def tuned_weights(
     models: Sequence[NgramModel], text: Text, *, characters: bool = False
 ) -> list[float]:
-    """The weights whose sum of `models` gives `text` the lowest perplexity.
+    """Return the weights for `mix` whose sum of `models` gives `text` the lowest perplexity.
 
-    A blank line is a sentence, as in scoring. Words that no model has play no part.
+    Words that no model has play no part.
+
+    Args:
+        text: held-out sentences, each a string or a list of words; or the name of a file with one
+            on each line. A blank line is a sentence, as in scoring.
+        characters: spell each sentence out, for models that were trained so.
     """
     import numpy as np
 
@@ -83,6 +87,10 @@ def _check_models(models: Sequence[NgramModel]) -> None:
 
 
 def _shares(weights: Sequence[float], count: int) -> list[float]:
+    check_iterable(weights, "weights")
+    weights = list(weights)
+    for weight in weights:
+        check_number(weight, "weights")
     if len(weights) != count:
         raise InvalidArgument(f"each model needs a weight: {count} expected, {len(weights)} found")
     total = sum(weights)

@@ -3,8 +3,7 @@ import math
 import pytest
 
 from grmkit.errors import Error, InvalidArgument, amending_warnings
-from grmkit.lm import NgramModel
-from grmkit.lm.training import tuned_weights
+from grmkit.lm import NgramModel, mix, tuned_weights
 from tests.lm.oracle import BASE, read
 from tests.lm.training.oracle import (
     assert_normalized,
@@ -36,7 +35,7 @@ def models():
 
 
 def test_each_ngram_gets_the_weighted_sum(models):
-    mixed, parts = NgramModel.mix(models, [1, 2, 3, 4]), list(map(entries, models))
+    mixed, parts = mix(models, [1, 2, 3, 4]), list(map(entries, models))
     ngrams = entries(mixed)
     assert set(ngrams) == set().union(*parts)
     for *history, word in set(ngrams) - {("<s>",)}:
@@ -47,16 +46,14 @@ def test_each_ngram_gets_the_weighted_sum(models):
 
 def test_a_model_mixed_with_itself_or_with_weight_0_is_unchanged(models):
     expected = {ngram: pytest.approx(each, abs=1e-5) for ngram, each in entries(models[0]).items()}
-    assert entries(NgramModel.mix([models[0]] * 2)) == expected
-    assert entries(NgramModel.mix(models, [1, 0, 0, 0])) == expected
+    assert entries(mix([models[0]] * 2)) == expected
+    assert entries(mix(models, [1, 0, 0, 0])) == expected
 
 
 def test_unknown_words_are_one_however_they_are_spelt(models):
     upper = read(written(models[1]).replace("<unk>", "<UNK>"))
-    assert entries(NgramModel.mix([upper, models[0]])) == entries(
-        NgramModel.mix([models[1], models[0]])
-    )
-    assert ("<UNK>",) in entries(NgramModel.mix([upper, upper]))
+    assert entries(mix([upper, models[0]])) == entries(mix([models[1], models[0]]))
+    assert ("<UNK>",) in entries(mix([upper, upper]))
 
 
 def test_tuned_weights_beat_all_others(models):
@@ -76,9 +73,11 @@ def test_tuned_weights_beat_all_others(models):
     assert 0.1 < best < 0.9
     weights = tuned_weights(models[::2], held_out)
     assert weights == pytest.approx([best, 1 - best], abs=2e-3)
-    assert entries(NgramModel.mix(models[::2], tune=held_out)) == entries(
-        NgramModel.mix(models[::2], weights)
-    )
+
+
+def test_tuning_needs_a_sentence(models):
+    with pytest.raises(InvalidArgument, match="no sentence"):
+        tuned_weights(models, [])
 
 
 def test_other_tools_models_come_out_normalized(corpora, models):
@@ -91,7 +90,7 @@ def test_other_tools_models_come_out_normalized(corpora, models):
                 model = NgramModel.load(path)
         except Error:
             continue
-        assert_normalized(NgramModel.mix([model, models[2]]))
+        assert_normalized(mix([model, models[2]]))
         assert_normalized(model.prune(threshold=1e-4))
         checked += 1
     assert checked
@@ -104,12 +103,12 @@ def test_other_tools_models_come_out_normalized(corpora, models):
         ({"weights": [2, -1]}, "not negative"),
         ({"weights": [0, 0]}, "above 0"),
         ({"weights": [1, math.nan]}, "finite"),
-        ({"weights": [1, 1], "tune": ["red"]}, "not both"),
-        ({"tune": []}, "no sentence"),
+        ({"weights": 0.5}, "must be a list"),
+        ({"weights": ["1", "1"]}, "must be a number"),
         ({"models": []}, "a list of models"),
         ({"models": ["b.arpa"]}, "not str"),
     ],
 )
 def test_bad_settings(settings, message):
     with pytest.raises(InvalidArgument, match=message):
-        NgramModel.mix(**{"models": [read(BASE)] * 2} | settings)
+        mix(**{"models": [read(BASE)] * 2} | settings)
