@@ -46,6 +46,6 @@ def command(model: str, reader: Reader, profile: bool, output: str, format: str 
     elif format is None and files.ending(output) in (".cfg", ".pcfg"):
         if opened.cfg is None:
             raise click.UsageError("Only a context-free grammar can be written as one.")
-        opened.cfg.save(output, rule, **reader.options.for_cfg)
+        opened.cfg.save(output, rule=rule, **reader.options.for_cfg)
     else:
         write(opened.machine(rule), output, format)

@@ -51,8 +51,13 @@ def command(
     """
     [(opened, rule)] = reader.picked([model])
     if opened.cfg and not reader.options.asks_for_machine:
+        from grmkit.compilers.cfg.grammar import random_parses
+
         semiring = as_semiring(reader.options.semiring or "tropical")
-        for parse in opened.cfg.sample(n, rule, seed=seed, uniform=uniform, max_length=max_length):
+        parses = random_parses(
+            opened.cfg, n, rule, seed=seed, uniform=uniform, max_length=max_length
+        )
+        for parse in parses:
             read, written = parse.input, parse.output
             print(json_parse(semiring, parse, input=read) if as_json else _line(read, written))
         return

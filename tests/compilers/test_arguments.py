@@ -20,7 +20,7 @@ MISTAKES = {
     "`rule` must be a str": lambda: CFG.activate(["S"]),
     "a machine or several phrases": lambda: CFG.bind("S", None),
     "`depth` must be an integer": lambda: CFG.compile(depth="2"),
-    "`n` must be an integer": lambda: list(CFG.sample("S")),
+    "`n` must be an integer": lambda: CFG.sample("S"),
     "`path` must be a path, not bytes": lambda: gk.load(b"chars.grm"),
     "`rule` must be a str, not list": lambda: gk.load("chars.grm", rule=["any"]),
     "`indir` must be a path, not None": lambda: gk.load("chars.grm", indir=None),
@@ -41,6 +41,20 @@ def test_an_argument_of_the_wrong_type_is_named(message):
 def test_a_grammar_with_no_active_rule_cannot_be_saved(tmp_path):
     with pytest.raises(gk.InvalidArgument, match="no rule is active"):
         CFG.deactivate("S").save(tmp_path / "g.cfg")
+
+
+@pytest.mark.parametrize("name", ["g.fst", "g.FAR.gz", "g.xml", "g.jsgf", "g.grm", "g.gklm"])
+def test_rules_are_not_saved_under_the_ending_of_another_format(tmp_path, name):
+    with pytest.raises(gk.InvalidArgument, match=r"end the name in \.cfg") as caught:
+        CFG.save(tmp_path / name, approximate=True)
+    assert ("compile()" in caught.value.hint) == (name in ("g.fst", "g.FAR.gz", "g.xml"))
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("name", ["g.pcfg", "g.cfg.gz", "g.txt", "g"])
+def test_rules_are_saved_under_any_other(tmp_path, name):
+    CFG.save(tmp_path / name, approximate=True)
+    assert gk.Cfg.load(tmp_path / name).apply("b café c") == "b café c"
 
 
 def test_two_texts_are_not_a_change():

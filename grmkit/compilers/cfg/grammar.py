@@ -102,16 +102,16 @@ class Cfg:
         self._book.nonterminal(name)
         return self._with({**self._slots, name: Slot(name, phrases)}, self._active)
 
-    def apply(self, text: str, rule: str | None = None) -> str:
+    def apply(self, text: str, *, rule: str | None = None) -> str:
         """The output of the best parse of `text`. See `match`."""
         output = self._parser.output(text, self._start_numbers(rule))
-        return self.match(text, rule).output if output is None else output
+        return self.match(text, rule=rule).output if output is None else output
 
     def apply_many(
         self,
         texts: Iterable[str],
-        rule: str | None = None,
         *,
+        rule: str | None = None,
         jobs: int | None = None,
         cluster: Cluster | None = None,
     ) -> list[str | None]:
@@ -126,7 +126,7 @@ class Cfg:
         parser, starts = self._parser, self._start_numbers(rule)
         return [parser.output(text, starts) for text in texts]
 
-    def match(self, text: str, rule: str | None = None) -> Parse:
+    def match(self, text: str, *, rule: str | None = None) -> Parse:
         """The best parse of `text`, exactly, for any grammar. Time is at most cubic in the words.
 
         Of parses that cost the same, it is the one that first takes an earlier alternative.
@@ -137,17 +137,17 @@ class Cfg:
         """
         return self._parser.match(text, self._start_numbers(rule))
 
-    def nbest(self, text: str, n: int, rule: str | None = None) -> list[Parse]:
+    def nbest(self, text: str, n: int, *, rule: str | None = None) -> list[Parse]:
         """The best parse of each of the `n` best outputs. Only a bound transducer gives several."""
         check_count(n)
         return self._parser.parses(text, self._start_numbers(rule), n, by_tree=False)
 
-    def parses(self, text: str, n: int, rule: str | None = None) -> list[Parse]:
+    def parses(self, text: str, n: int, *, rule: str | None = None) -> list[Parse]:
         """The `n` best parses that differ in their tree or their output, best first."""
         check_count(n)
         return self._parser.parses(text, self._start_numbers(rule), n, by_tree=True)
 
-    def total_weight(self, text: str, rule: str | None = None) -> float:
+    def total_weight(self, text: str, *, rule: str | None = None) -> float:
         """The cost of all derivations of `text` together: in a PCFG, −ln of its probability.
 
         A bound machine adds its best output for each stretch. With no derivation it is infinite.
@@ -157,13 +157,13 @@ class Cfg:
     def sample(
         self,
         n: int = 1,
-        rule: str | None = None,
         *,
+        rule: str | None = None,
         seed: int | None = None,
         uniform: bool = False,
         max_length: int = MAX_LENGTH,
-    ) -> Iterator[Parse]:
-        """Yield `n` random parses of at most `max_length` words, each as likely as its weight says.
+    ) -> list[Parse]:
+        """`n` random parses of at most `max_length` words, each as likely as its weight says.
 
         Where the weights have no finite total, each non-terminal shares out its own. With `uniform`
         its rules weigh the same.
@@ -172,11 +172,7 @@ class Cfg:
             NoMatch: the grammar accepts nothing.
             BudgetExceeded: no sentence that is short enough was found.
         """
-        from grmkit.compilers.cfg.sampling import sample
-
-        self._book.warn_of_undefined(self._slots)
-        grammar = self._book.source, self._book.rules, self._starts(rule), self._slots
-        return sample(*grammar, n, seed=seed, uniform=uniform, max_length=max_length)
+        return list(random_parses(self, n, rule, seed=seed, uniform=uniform, max_length=max_length))
 
     def compile(
         self,
@@ -216,8 +212,8 @@ class Cfg:
     def save(
         self,
         path: files.PathName,
-        rule: str | None = None,
         *,
+        rule: str | None = None,
         approximate: bool = False,
         depth: int | None = None,
         semiring: Semiring | str = "tropical",
@@ -225,10 +221,14 @@ class Cfg:
         """Write the rules that `compile` would use, as a `.cfg` file. It has no tags.
 
         A non-terminal that is bound, or has no rules, is left open to be bound.
+
+        Raises:
+            InvalidArgument: `path` has the ending of another format, such as `.fst` or `.jsgf`.
         """
-        from grmkit.compilers.cfg.writing import written
+        from grmkit.compilers.cfg.writing import check_ending, written
 
         check_path(path, "path")
+        check_ending(path)
         check_depth(depth, approximate)
         book = self._book
         open_names = [*dict.fromkeys([*self._slots, *book.undefined])]
@@ -276,6 +276,17 @@ class Cfg:
 
     def __repr__(self) -> str:
         return f"<Cfg: start {' | '.join(self._active)}, {len(self._book.source.rules)} rules>"
+
+
+def random_parses(
+    cfg: Cfg, n: int, rule: str | None, *, seed: int | None, uniform: bool, max_length: int
+) -> Iterator[Parse]:
+    """Those of `Cfg.sample`, each as soon as it is drawn."""
+    from grmkit.compilers.cfg.sampling import sample
+
+    cfg._book.warn_of_undefined(cfg._slots)
+    grammar = cfg._book.source, cfg._book.rules, cfg._starts(rule), cfg._slots
+    return sample(*grammar, n, seed=seed, uniform=uniform, max_length=max_length)
 
 
 def may_rewrite(cfg: Cfg) -> bool:

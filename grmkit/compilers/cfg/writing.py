@@ -6,12 +6,29 @@ import re
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
+from grmkit import files
 from grmkit.compilers.cfg.lowering import ANY_WORD, Lowered
+from grmkit.compilers.cfg.notations import NLTK_ENDINGS
 from grmkit.compilers.cfg.notations.nltk import NAME
 from grmkit.compilers.cfg.rules import Nonterminal, Rule, Symbol, shown, spell
-from grmkit.errors import InvalidArgument, quote, warn
+from grmkit.compilers.readers import SOURCE_ENDINGS
+from grmkit.errors import InvalidArgument, Place, quote, warn
+from grmkit.fst.formats.endings import MACHINE_ENDINGS
+from grmkit.lm.storage import ENDINGS as NGRAM_ENDINGS
 
 _WIDTH = 100
+_OTHER_ENDINGS = {*MACHINE_ENDINGS, *NGRAM_ENDINGS, *SOURCE_ENDINGS}.difference(NLTK_ENDINGS)
+
+
+def check_ending(path: files.PathName) -> None:
+    """Refuse a name under which the text would be taken for another format."""
+    if (ending := files.ending(path)) in _OTHER_ENDINGS:
+        machine = ", or write the machine with `compile().save(path)`"
+        raise InvalidArgument(
+            f"a grammar's rules cannot be written as {ending}",
+            place=Place(files.display_name(path)),
+            hint=f"end the name in .cfg{machine if ending in MACHINE_ENDINGS else ''}",
+        )
 
 
 def written(grammar: Lowered, open_names: Iterable[str]) -> str:

@@ -105,7 +105,9 @@ class Scorer:
 def _parsed_cost(cfg: Cfg, rule: str | None, sums: bool, sentence: str) -> float:
     """That of the best derivation, or of all if the semiring `sums` them."""
     try:
-        return cfg.total_weight(sentence, rule) if sums else cfg.match(sentence, rule).weight
+        if sums:
+            return cfg.total_weight(sentence, rule=rule)
+        return cfg.match(sentence, rule=rule).weight
     except NoMatch:
         return math.inf
 

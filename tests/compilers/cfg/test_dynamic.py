@@ -117,7 +117,7 @@ def test_active_rules_are_where_sentences_start():
     assert cfg.active == ["Number", "Name"]
     assert cfg.apply_many(texts) == cfg.compile().apply_many(texts) == [None, "home", "nobody"]
     assert cfg.match("nobody").tree == ("Name", ("nobody",))
-    assert cfg.apply("call nobody", "S") == "call nobody"
+    assert cfg.apply("call nobody", rule="S") == "call nobody"
     silent = cfg.deactivate(*cfg.active)
     assert silent.compile().is_empty
     with pytest.raises(gk.NoMatch, match="the grammar accepts nothing"):

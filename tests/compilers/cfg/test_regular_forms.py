@@ -121,4 +121,4 @@ def test_messages_never_name_a_hidden_rule():
     assert cfg.nonterminals == ["A"]
     assert cfg.summary()["self_embedding"] == [["A"]]
     with pytest.raises(gk.InvalidArgument):
-        cfg.apply("c", "B")
+        cfg.apply("c", rule="B")

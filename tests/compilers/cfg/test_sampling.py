@@ -24,8 +24,8 @@ def test_a_sentence_comes_as_often_as_its_share_of_the_total():
 
 def test_a_sample_is_a_true_parse_with_its_weight():
     cfg = gk.Cfg.from_text("S -> '(' S ')' [0.6] | N [0.4]").bind("N", [("a", "x", 1), "b c"])
-    found = list(cfg.sample(50, seed=3))
-    assert found[:10] == list(cfg.sample(10, seed=3)) != list(cfg.sample(10, seed=4))
+    found = cfg.sample(50, seed=3)
+    assert found[:10] == cfg.sample(10, seed=3) != cfg.sample(10, seed=4)
     for parse in found:
         matched = cfg.match(parse.input)
         assert matched._replace(weight=pytest.approx(matched.weight)) == parse

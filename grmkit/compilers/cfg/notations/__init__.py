@@ -12,7 +12,7 @@ from grmkit.compilers.garbage import making_many
 from grmkit.errors import GrammarError, Place
 from grmkit.watching import Watched
 
-_NLTK_ENDINGS = (".cfg", ".pcfg")
+NLTK_ENDINGS = (".cfg", ".pcfg")
 _HEADERS = {
     ".jsgf": "JSGF starts with `#JSGF V1.0;`",
     ".gram": "JSGF starts with `#JSGF V1.0;`, and SRGS with `#ABNF 1.0;`",
@@ -28,7 +28,7 @@ def read(data: bytes | str, name: str, folders: Sequence[Path], watched: Watched
     that is looked for is added to `watched`.
     """
     ending = files.ending(name)
-    notation = None if ending in _NLTK_ENDINGS else notation_of(data)
+    notation = None if ending in NLTK_ENDINGS else notation_of(data)
     if notation == "JSGF":
         from grmkit.compilers.cfg.notations import jsgf_imports
 
