@@ -58,6 +58,8 @@ def _of_module(name, module, seen):
         path, value = f"{name}.{member}", getattr(module, member)
         if inspect.ismodule(value):
             yield from _of_module(path, value, seen)
+        elif type(value).__module__ in ("types", "typing"):
+            yield path, ["type"]
         elif callable(value) and seen.setdefault(value, path) != path:
             yield path, [f"is {seen[value]}"]
         elif inspect.isclass(value):

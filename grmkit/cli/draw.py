@@ -6,7 +6,7 @@ import click
 
 from grmkit.cli.models import ModelCommand, Reader
 from grmkit.cli.options import TEXT, normalize_option
-from grmkit.fst.drawing import MAX_STATES, draw
+from grmkit.fst.drawing import SIZE, draw
 from grmkit.fst.unicode_forms import Wanted, fit_input
 
 
@@ -23,19 +23,19 @@ from grmkit.fst.unicode_forms import Wanted, fit_input
 )
 @click.option("--input", metavar="TEXT", type=TEXT, help="Mark the best path for this text.")
 @click.option(
-    "--max-states",
+    "--size",
     metavar="N",
     type=click.IntRange(min=1),
-    default=MAX_STATES,
+    default=SIZE,
     show_default=True,
-    help="Cut a machine that has more.",
+    help="Cut a machine that has more states.",
 )
 @normalize_option
 def command(
-    model: str, reader: Reader, output: str, input: str | None, max_states: int, normalize: Wanted
+    model: str, reader: Reader, output: str, input: str | None, size: int, normalize: Wanted
 ) -> None:
     """Draw MODEL. Every format but DOT needs Graphviz."""
     if normalize and input is None:
         raise click.UsageError("--normalize is for the text of --input.")
     fst = reader.machine(model)
-    draw(fst, output, input=input and fit_input(input, normalize, fst), max_states=max_states)
+    draw(fst, output, input=input and fit_input(input, normalize, fst), size=size)

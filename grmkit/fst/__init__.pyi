@@ -27,6 +27,7 @@ from grmkit.fst.isomorphism import isomorphic as isomorphic
 from grmkit.fst.limits import set_memory_limit as set_memory_limit
 from grmkit.fst.machine import Arc as Arc
 from grmkit.fst.machine import Fst as Fst
+from grmkit.fst.operands import Operand as Operand
 from grmkit.fst.optimization import determinize as determinize
 from grmkit.fst.optimization import minimize as minimize
 from grmkit.fst.optimization import optimize as optimize
@@ -44,6 +45,7 @@ from grmkit.fst.regular_expression import to_regex as to_regex
 from grmkit.fst.sampling import sample as sample
 from grmkit.fst.search import Path as Path
 from grmkit.fst.semiring import Semiring as Semiring
+from grmkit.fst.semiring import Weight as Weight
 from grmkit.fst.shortest import shortestdistance as shortestdistance
 from grmkit.fst.shortest import shortestpath as shortestpath
 from grmkit.fst.shortest import total_weight as total_weight
@@ -56,6 +58,8 @@ from grmkit.fst.string_maps import string_map as string_map
 from grmkit.fst.symbols import SymbolTable as SymbolTable
 from grmkit.fst.synchronization import epsnormalize as epsnormalize
 from grmkit.fst.synchronization import synchronize as synchronize
+from grmkit.fst.tokens import Side as Side
+from grmkit.fst.tokens import TokenType as TokenType
 from grmkit.fst.training import Iteration as Iteration
 from grmkit.fst.training import Training as Training
 from grmkit.fst.training import train as train

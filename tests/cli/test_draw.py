@@ -5,8 +5,8 @@ import grmkit as gk
 
 def test_dot_goes_to_standard_output_or_a_file(grmkit):
     gk.regex("[a-z]+é").save("a.fst")
-    expected = gk.fst.draw(gk.load("a.fst"), input="abé", max_states=2)
-    options = ["--input", "abé", "--max-states", 2]
+    expected = gk.fst.draw(gk.load("a.fst"), input="abé", size=2)
+    options = ["--input", "abé", "--size", 2]
     assert grmkit("draw", "a.fst", *options).stdout == expected
     assert grmkit("draw", "a.fst", *options, "-o", "a.dot").stdout == ""
     assert Path("a.dot").read_text("utf-8") == expected
@@ -15,5 +15,5 @@ def test_dot_goes_to_standard_output_or_a_file(grmkit):
 def test_failures_write_nothing(grmkit):
     assert grmkit("draw", "-e", '"a"', "--input", "b", "-o", "a.dot").status == 1
     assert grmkit("draw", "-e", '"a"', "-o", "a.jpg").status == 2
-    assert grmkit("draw", "-e", '"a"', "--max-states", 0).status == 2
+    assert grmkit("draw", "-e", '"a"', "--size", 0).status == 2
     assert list(Path().iterdir()) == []

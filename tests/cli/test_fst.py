@@ -22,7 +22,7 @@ NEEDED = {
 def test_every_algorithm_has_a_command():
     not_algorithms = {"text", "from_labels", "string_map", "set_memory_limit"}
     not_algorithms |= {"load_archive", "save_archive"}
-    elsewhere = {"draw", "sample", "map_weights", "with_special_arcs", "train"}
+    elsewhere = {"draw", "sample", "map_weights", "train"}
     functions = {name for name in gk.fst.__all__ if inspect.isfunction(getattr(gk.fst, name))}
     assert (
         functions - not_algorithms - elsewhere - {name.replace("-", "_") for name in OPERATIONS}
@@ -108,6 +108,22 @@ def test_numbers_are_printed_by_state(grmkit):
         grmkit("fst", "shortestdistance", "--semiring", "expectation", stdin=pairs).stdout
         == "0\t1,0\n1\t0.5,1\n"
     )
+
+
+@pytest.mark.parametrize(
+    ("flags", "toward"),
+    [("", "start"), ("--toward start", "start"), ("--toward end", "end"), ("--to-final", "end")],
+)
+def test_weights_are_pushed_toward_either_end(grmkit, flags, toward):
+    pushed = grmkit("fst", "push", *flags.split(), stdin=b"0 1 1 1\n1 2 2 2 3\n2\n").data
+    fst = formats.from_bytes(pushed)
+    assert (fst.arcs(fst.start)[0].weight, fst.final(2)) == {"start": (3, 0), "end": (0, 3)}[toward]
+
+
+def test_convert_tells_the_semiring_of_reading_from_that_of_the_result(grmkit):
+    done = grmkit("fst", "convert", "-e", '"a"', "--semiring", "log")
+    assert done.status == 2
+    assert "'--to'. It names the semiring of the result; --semiring is for reading" in done.stderr
 
 
 def test_codes_come_back_through_a_codebook(grmkit):

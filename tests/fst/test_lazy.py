@@ -194,3 +194,8 @@ def test_final_may_answer_yes_or_no(semiring):
 def test_a_probability_that_no_float_holds_is_refused():
     with pytest.raises(gk.InvalidArgument, match="too large"):
         lazy.convert(gk.fst.text("a", weight=-2000), "probability").expand()
+
+
+def test_a_union_of_none_is_empty_and_a_concatenation_is_the_empty_string():
+    assert lazy.union().apply_many(["", "a"]) == [None, None]
+    assert lazy.concat().apply_many(["", "a"]) == ["", None]

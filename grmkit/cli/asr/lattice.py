@@ -184,14 +184,12 @@ def nbest(lattices: _Input, nbest: int, as_json: bool) -> None:
     without=["--quiet"], examples=["grmkit asr lattice posteriors utt.slf --cost-scale 0.08"]
 )
 @_reading
-@click.option(
-    "--cost-scale", "scale", default=1.0, metavar="X", help="Multiply all costs by X first."
-)
+@click.option("--cost-scale", default=1.0, metavar="X", help="Multiply all costs by X first.")
 @_json_option
-def posteriors(lattices: _Input, scale: float, as_json: bool) -> None:
+def posteriors(lattices: _Input, cost_scale: float, as_json: bool) -> None:
     """Print a line for each link with a word: name, link, start, end, word and probability."""
     for lattice in lattices:
-        probabilities = _placed(lattice, lattice.posteriors, scale).tolist()
+        probabilities = _placed(lattice, lattice.posteriors, cost_scale=cost_scale).tolist()
         for link, (word, start, end) in lattice.timed_words().items():
             if as_json:
                 found = {"start": start, "end": end, "word": word, "posterior": probabilities[link]}
@@ -227,9 +225,9 @@ def oracle(lattices: _Input, reference: str, normalize: Wanted, as_json: bool) -
     show_rate(rate, words=True, as_json=as_json)
 
 
-def _placed(lattice: Lattice, method: Callable[[Any], Any], argument: Any) -> Any:
+def _placed(lattice: Lattice, method: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
     try:
-        return method(argument)
+        return method(*args, **kwargs)
     except Error as error:
         raise error.at(Place(lattice.name or "<stdin>")) from None
 

@@ -93,7 +93,6 @@ def _eval(expression: str, reader: Reader, output: str, format: str | None) -> N
 _ELSEWHERE = {name: name for name in ("compile", "print", "info", "draw", "sample")} | {
     "randgen": "sample",
     "map-weights": "fst map",
-    "with-special-arcs": "fst special",
 }
 
 

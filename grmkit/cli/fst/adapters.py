@@ -52,7 +52,7 @@ def replace(root: Fst, *parts: Fst, labels: Sequence[str] = (), **budget: int) -
     return fst.replace(root, dict(zip(keys, parts, strict=True)), **budget)
 
 
-def special(machine: Fst, **names: str) -> Fst:
+def with_special_arcs(machine: Fst, **names: str) -> Fst:
     """Return the machine with its failure, rest or any arcs marked, by symbol or by number."""
     return fst.with_special_arcs(
         machine, **{kind: _label(name, machine) for kind, name in names.items()}
@@ -67,7 +67,7 @@ def backoff_to_failure(machine: Fst, label: str = "0") -> Fst:
 def compose(first: Fst, second: Fst, **options: Any) -> Fst:
     """Return the machine that feeds the output of the first MODEL to the second."""
     names = {kind: options.pop(kind) for kind in ("failure", "rest", "any") if kind in options}
-    return fst.compose(first, special(second, **names) if names else second, **options)
+    return fst.compose(first, with_special_arcs(second, **names) if names else second, **options)
 
 
 def relabel(machine: Fst, input_pairs: str = "", output_pairs: str = "") -> Fst:
@@ -90,8 +90,10 @@ def encode(
     return encoded
 
 
-def push(machine: Fst, weights: bool, labels: bool, **options: Any) -> Fst:
+def push(machine: Fst, weights: bool, labels: bool, to_final: bool, **options: Any) -> Fst:
     """Return an equivalent machine whose weights, or outputs, come as early as they can."""
+    if to_final:
+        options["toward"] = "end"
     return fst.push(machine, weights=weights or not labels, labels=labels, **options)
 
 

@@ -27,7 +27,7 @@ _ARGUMENTS = {
     "convert": f"{_WEIGHTED} --to log",
     "encode": f"{_COLOUR} --codebook codes.fst -o encoded.fst",
     "decode": "encoded.fst codes.fst",
-    "special": """-e '"a" | "?"' --rest '?'""",
+    "with-special-arcs": """-e '"a" | "?"' --rest '?'""",
     "expand-special-arcs": "weather.arpa",
     "backoff-to-failure": "G.fst --label '#0'",
     "rmepsilon": _WEIGHTED,

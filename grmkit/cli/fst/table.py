@@ -29,6 +29,12 @@ class Operation(NamedTuple):
         return str(self.function.__annotations__["return"]) == "Fst"
 
 
+class _ResultSemiring(click.Choice):  # type: ignore[type-arg]
+    def get_missing_message(self, *args: Any, **kwargs: Any) -> str:
+        choices = super().get_missing_message(*args, **kwargs)
+        return f"It names the semiring of the result; --semiring is for reading MODEL. {choices}"
+
+
 def _natural(text: str) -> int:
     """Unlike `click.IntRange`, this keeps its bounds out of the help."""
     if not 0 <= (number := int(click.INT(text))) < 2**63:
@@ -105,7 +111,14 @@ _MAP = [
     _value("--power", "The exponent of power.", "P", type=float),
     _value("--delta", "The step of quantize.", "D", type=float),
 ]
-_CONVERT = [_choice("--to to", " ".join(SEMIRINGS), "The new semiring.", required=True)]
+_CONVERT = [
+    option(
+        "--to",
+        help="The semiring of the result.",
+        type=_ResultSemiring(list(SEMIRINGS)),
+        required=True,
+    )
+]
 _ENCODE = [
     _value("--codebook", "Write the meaning of each code here. It may also follow MODEL.", "FILE"),
     _flag("--labels --encode-labels labels", "Encode pairs of labels: the default."),
@@ -116,7 +129,8 @@ _ENCODE = [
 _PUSH = [
     _flag("--weights --push-weights weights", "Push weights: the default."),
     _flag("--labels --push-labels labels", "Push outputs."),
-    _flag("--to-end --to-final toward", "Push toward the end.", flag_value="end"),
+    _choice("--toward", "start end", "Where to push: to the start by default."),
+    _flag("--to-final", "Toward the end, as OpenFst says it.", hidden=True),
     _flag("--remove-total --remove-total-weight remove_total", "Make the paths sum to one."),
 ]
 _DETERMINIZE = [
@@ -156,7 +170,7 @@ OPERATIONS = {
     "convert": Operation(adapters.convert, 1, _CONVERT),
     "encode": Operation(adapters.encode, 1, _ENCODE, "codebook"),
     "decode": Operation(fst.decode, 2),
-    "special": Operation(adapters.special, 1, _SPECIALS),
+    "with-special-arcs": Operation(adapters.with_special_arcs, 1, _SPECIALS),
     "expand-special-arcs": Operation(fst.expand_special_arcs),
     "backoff-to-failure": Operation(
         adapters.backoff_to_failure, 1, [_value("--label", "That of back-off arcs.", "LABEL")]

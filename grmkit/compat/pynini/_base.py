@@ -261,7 +261,7 @@ class BaseFst:
         """Write grmkit's picture in Graphviz's DOT language. Options for layout are ignored."""
         named = self._of(self._machine, isymbols or self._isymbols, osymbols or self._osymbols)
         states = max(1, self._view.num_states)
-        write_file(source, algorithms.draw(named.to_grmkit(), max_states=states).encode())
+        write_file(source, algorithms.draw(named.to_grmkit(), size=states).encode())
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         return self.to_grmkit()._repr_mimebundle_()

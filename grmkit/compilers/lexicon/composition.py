@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from grmkit import _core
 from grmkit.compilers.lexicon.contents import Contents
-from grmkit.compilers.lexicon.grammars import Grammar, Matched
+from grmkit.compilers.lexicon.grammars import Matched
 from grmkit.compilers.lexicon.loop import own_phones
 from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, SymbolTable
@@ -18,6 +18,7 @@ from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.operands import explained
 from grmkit.fst.optimization import DELTA
 from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, MAX_LABEL
+from grmkit.lm import NgramModel
 from grmkit.workers import Workers
 
 _MOST_JOBS = 1024
@@ -38,7 +39,7 @@ class Composition:
 
 def compose(
     lexicon: Contents,
-    grammar: Grammar,
+    grammar: Fst | NgramModel,
     *,
     lazy: bool = False,
     exact: bool = False,

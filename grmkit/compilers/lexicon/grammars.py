@@ -5,7 +5,6 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TypeAlias
 
 from grmkit import _core, fst
 from grmkit.compilers.cycles import has_divergent_cycle
@@ -25,8 +24,6 @@ from grmkit.fst.symbols import EPSILON
 from grmkit.lm import NgramModel
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN
 
-Grammar: TypeAlias = Fst | NgramModel
-
 _NO_LABEL = -1
 # A grammar is left as it is where determinizing would take more arcs than this.
 _FREE_ARCS, _GROWTH = 10_000, 2
@@ -36,7 +33,13 @@ class Matched:
     """A grammar, and those of its words that a lexicon can say. Making one warns of the others."""
 
     def __init__(
-        self, lexicon: Contents, grammar: Grammar, *, lazy: bool, exact: bool, marks: Sequence[str]
+        self,
+        lexicon: Contents,
+        grammar: Fst | NgramModel,
+        *,
+        lazy: bool,
+        exact: bool,
+        marks: Sequence[str],
     ):
         self.fst = _machine_of_words(grammar, lexicon, lazy, exact)
         table = self.fst.input_type
@@ -106,7 +109,7 @@ def _may_be_used(word: str) -> bool:
     return word not in (*MARKERS, UNKNOWN) and not word.startswith("$")
 
 
-def _machine_of_words(grammar: Grammar, lexicon: Contents, lazy: bool, exact: bool) -> Fst:
+def _machine_of_words(grammar: Fst | NgramModel, lexicon: Contents, lazy: bool, exact: bool) -> Fst:
     if isinstance(grammar, NgramModel):
         stays_packed = lazy and grammar._is_compact
         grammar = grammar.to_fst(backoff="failure" if exact or stays_packed else "disambig")

@@ -12,13 +12,13 @@ from grmkit.compilers.lexicon import entries
 from grmkit.compilers.lexicon.composition import Composition, compose
 from grmkit.compilers.lexicon.contents import Contents
 from grmkit.compilers.lexicon.entries import Entries, Pronunciation, Table
-from grmkit.compilers.lexicon.grammars import Grammar
 from grmkit.compilers.lexicon.loop import word_loop
 from grmkit.compilers.lexicon.reading import read_table
 from grmkit.compilers.lexicon.spacing import Spacing
 from grmkit.errors import InvalidArgument, did_you_mean, quote
 from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.symbols import EPSILON_SYMBOL
+from grmkit.lm import NgramModel
 
 _SEPARATORS = ("|", " ", "<space>", "▁")
 
@@ -172,7 +172,7 @@ class Lexicon:
 
     def compose(
         self,
-        grammar: Grammar,
+        grammar: Fst | NgramModel,
         *,
         lazy: bool = False,
         exact: bool = False,

@@ -9,7 +9,7 @@ from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument, Place
 from grmkit.fst.operands import Operand, as_fst
 
-MAX_STATES = 30
+SIZE = 30
 _FORMATS = {".dot": "dot", ".gv": "dot", ".svg": "svg", ".png": "png", ".pdf": "pdf"}
 
 
@@ -18,7 +18,7 @@ def draw(
     path: files.PathName | None = None,
     *,
     input: str | None = None,
-    max_states: int = MAX_STATES,
+    size: int = SIZE,
 ) -> str:
     """Return a picture of `fst` in Graphviz's DOT language, and write it to `path` if there is one.
 
@@ -28,7 +28,7 @@ def draw(
     Args:
         path: its ending chooses DOT, SVG, PNG or PDF, and `-` is DOT on standard output.
         input: mark the path that `apply` takes for this text. That path is never cut.
-        max_states: a machine with more is cut, as is one with many more arcs.
+        size: a machine with more states is cut, as is one with many more arcs.
 
     Raises:
         NoMatch: there is no path for `input`.
@@ -37,12 +37,12 @@ def draw(
     from grmkit.fst.drawing import dot, excerpt, graphviz, route
 
     fst = as_fst(fst)
-    check_integer(max_states, "max_states")
-    if max_states < 1:
-        raise InvalidArgument(f"the number of states to draw must be at least 1, not {max_states}")
+    check_integer(size, "size")
+    if size < 1:
+        raise InvalidArgument(f"the number of states to draw must be at least 1, not {size}")
     format = "dot" if path is None else _format_of(path)
     marked = None if input is None else route.best_route(fst, input)
-    source = dot.source(fst, excerpt.excerpt_of(fst, marked, max_states), marked)
+    source = dot.source(fst, excerpt.excerpt_of(fst, marked, size), marked)
     if path is not None:
         picture = source.encode() if format == "dot" else graphviz.render(source, format)
         with files.write_whole(path) as stream:

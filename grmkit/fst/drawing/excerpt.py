@@ -54,7 +54,7 @@ class _Graph:
         return self._edges[state]
 
 
-def excerpt_of(fst: Fst, route: Route | None, max_states: int) -> Excerpt:
+def excerpt_of(fst: Fst, route: Route | None, size: int) -> Excerpt:
     graph = _Graph(fst)
     marked: dict[tuple[int, int], set[int]] = defaultdict(set)
     path = [] if fst.start is None else [fst.start]
@@ -63,12 +63,12 @@ def excerpt_of(fst: Fst, route: Route | None, max_states: int) -> Excerpt:
         path.append(target)
     path = list(dict.fromkeys(path))
 
-    room = max(max_states, len(path))
+    room = max(size, len(path))
     states = list(islice(_every_state(fst, graph, path), room + 1))
     pairs = [(q, r) for q in states for r in graph[q]] if len(states) <= room else None
-    is_whole = pairs is not None and len(pairs) <= max(len(marked), _ARROWS * max_states)
+    is_whole = pairs is not None and len(pairs) <= max(len(marked), _ARROWS * size)
     if pairs is None or not is_whole:
-        states, pairs = _cut(graph, path or states[:1], list(marked), max_states)
+        states, pairs = _cut(graph, path or states[:1], list(marked), size)
 
     arrows = []
     for source, target in pairs:
@@ -78,7 +78,7 @@ def excerpt_of(fst: Fst, route: Route | None, max_states: int) -> Excerpt:
                 arrows.append(Arrow(source, target, some, is_marked))
     drawn = set(pairs)
     cut = {q for q in states if any((q, r) not in drawn for r in graph[q])}
-    most_lines = max(8, max_states // 4)
+    most_lines = max(8, size // 4)
     return Excerpt(states, arrows, set(path if route else ()), cut, is_whole, most_lines)
 
 
@@ -101,18 +101,18 @@ def _every_state(fst: Fst, graph: _Graph, first: Sequence[int]) -> Iterator[int]
 
 
 def _cut(
-    graph: _Graph, first: Sequence[int], marked: Sequence[tuple[int, int]], max_states: int
+    graph: _Graph, first: Sequence[int], marked: Sequence[tuple[int, int]], size: int
 ) -> tuple[list[int], list[tuple[int, int]]]:
     """States take turns to add an arrow, so that one with thousands does not fill the picture.
 
     Beside a marked path there are only a few of the arrows that leave it.
     """
     states, pairs = dict.fromkeys(first), dict.fromkeys(marked)
-    most = math.ceil(_SIDE_ARROWS * max_states) if marked else None
+    most = math.ceil(_SIDE_ARROWS * size) if marked else None
     turns = deque((state, islice(graph[state], most)) for state in first)
-    while turns and len(pairs) < _ARROWS_IF_CUT * max_states:
+    while turns and len(pairs) < _ARROWS_IF_CUT * size:
         source, targets = turn = turns.popleft()
-        has_room = len(states) < max_states
+        has_room = len(states) < size
         fresh = (r for r in targets if (source, r) not in pairs and (has_room or r in states))
         if (target := next(fresh, None)) is None:
             continue

@@ -70,7 +70,8 @@ def _entry(fields: Column, words: SymbolTable | None) -> Lattice:
     sizes = np.diff(firsts, append=len(fields))
     key, firsts, sizes = _key(fields[: sizes[0]], has_more=len(firsts) > 1), firsts[1:], sizes[1:]
     if not len(firsts):
-        return Lattice([], [], [], words or SymbolTable(), end=1, name=key, extras=Extras("kaldi"))
+        empty = Lattice([], [], [], words or SymbolTable(), end=1, name=key)
+        return empty._with_extras(Extras("kaldi"))
 
     is_arc = sizes > 2
     is_compact = _is_compact(fields, firsts, sizes)
@@ -102,12 +103,10 @@ def _entry(fields: Column, words: SymbolTable | None) -> Lattice:
         weights.graph,
         start=sources[0],
         name=key,
-        extras=Extras(
-            "kaldi" if is_compact else "kaldi-plain",
-            links={IDS: weights.ids} if any(weights.ids) else {},
-        ),
     )
-    return _timed(_without_idle_end(lattice))
+    links = {IDS: weights.ids} if any(weights.ids) else {}
+    extras = Extras("kaldi" if is_compact else "kaldi-plain", links=links)
+    return _timed(_without_idle_end(lattice._with_extras(extras)))
 
 
 def _key(line: Column, *, has_more: bool) -> str:
@@ -182,7 +181,7 @@ def _states(*columns: Column) -> list[Integers]:
 def _without_idle_end(lattice: Lattice) -> Lattice:
     """The writer does the opposite, so that a round trip changes nothing."""
     last, *others = np.flatnonzero(lattice.targets == lattice.end)
-    end, ids = lattice.sources[last], lattice.extras.links.get(IDS)
+    end, ids = lattice.sources[last], lattice._extras.links.get(IDS)
     is_idle = not (lattice.graph[last] or lattice.acoustic[last] or (ids is not None and ids[last]))
     if others or not is_idle or end == lattice.start or (lattice.sources == end).sum() > 1:
         return lattice
@@ -206,9 +205,9 @@ def ends_in_final_weights(lattice: Lattice) -> bool:
 
 def _timed(lattice: Lattice) -> Lattice:
     """With times, if it has transition-ids and all paths to a node have equally many."""
-    if IDS not in lattice.extras.links:
+    if IDS not in lattice._extras.links:
         return lattice
-    frames = np.array([ids.count("_") + 1 if ids else 0 for ids in lattice.extras.links[IDS]])
+    frames = np.array([ids.count("_") + 1 if ids else 0 for ids in lattice._extras.links[IDS]])
     try:
         # The longest way, so that an end which paths reach at several times gets the last.
         reached = -fst.shortestdistance(numbered(lattice, -frames)).astype(np.float64)

@@ -33,7 +33,7 @@ def entry_text(key: str, lattice: Lattice, words: SymbolTable | None, *, compact
 def _lines(lattice: Lattice, words: SymbolTable | None, compact: bool) -> Iterator[str]:
     texts, no_word = _words(lattice, words)
     acoustic, graph = map(_costs, scaled_costs(lattice))
-    all_ids = lattice.extras.links.get(kaldi_reader.IDS, [""] * lattice.num_links)
+    all_ids = lattice._extras.links.get(kaldi_reader.IDS, [""] * lattice.num_links)
     for ids in set(all_ids):
         if _NOT_IDS.search(ids):
             raise InvalidArgument(f"cannot write {quote(ids)} as transition-ids")

@@ -147,8 +147,7 @@ class _Reader:
             name=self.text("U"),
             **scales,  # type: ignore[arg-type]
             word_penalty=self._word_penalty(),
-            extras=self._extras(nodes, links, words_on_nodes),
-        )
+        )._with_extras(self._extras(nodes, links, words_on_nodes))
         if label := node_labels[end if self._words_begin else start]:
             lattice = with_new_end(lattice, at_start=not self._words_begin, label=label)
         called = np.flatnonzero(calls) if self._parts else ()

@@ -16,7 +16,7 @@ from grmkit.fst.lattices.values import Fields, Floats, Integers
 
 def slf_text(lattice: Lattice) -> str:
     """It keeps the base of the logarithms, and words stay on nodes as long as they can."""
-    extras = lattice.extras
+    extras = lattice._extras
     nodes: dict[str, Iterable[object]] = {"I": range(lattice.num_nodes)}
     links: dict[str, Iterable[object]] = {
         "J": range(lattice.num_links),
@@ -38,7 +38,7 @@ def slf_text(lattice: Lattice) -> str:
 
 
 def _header(lattice: Lattice) -> Iterator[str]:
-    header, base = dict(lattice.extras.header), lattice.extras.base
+    header, base = dict(lattice._extras.header), lattice._extras.base
     yield f"VERSION={header.pop('V', '1.0')}"
     if lattice.name:
         yield f"UTTERANCE={quoted(lattice.name)}"
@@ -60,7 +60,7 @@ def _lines(columns: Mapping[str, Iterable[object]], extras: Fields) -> Iterator[
 
 
 def _labels_on_nodes(lattice: Lattice) -> Integers | None:
-    if not lattice.extras.words_on_nodes:
+    if not lattice._extras.words_on_nodes:
         return None
     labels = np.zeros(lattice.num_nodes, np.int32)
     labels[lattice.targets] = lattice.labels

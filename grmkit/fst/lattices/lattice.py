@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -84,7 +85,6 @@ class Lattice:
         pronunciation_scale: float = 1.0,
         word_penalty: float = 0.0,
         fillers: Collection[str] = MARKERS,
-        extras: Extras | None = None,
     ):
         self.sources = checked_integers("sources", sources, np.size(sources))
         self.num_links = len(self.sources)
@@ -107,13 +107,26 @@ class Lattice:
         self.pronunciation_scale = checked_scale("pronunciation scale", pronunciation_scale)
         self.word_penalty = checked_scale("word penalty", word_penalty)
         self.fillers = frozenset([fillers] if isinstance(fillers, str) else fillers)
-        self.extras = extras or Extras()
+        self._extras = Extras()
 
     def replace(self, **changes: Any) -> Lattice:
-        """A lattice with other values for these arguments of the constructor."""
+        """A lattice with other values for these arguments of the constructor.
+
+        A file's other fields stay, but those of links or nodes only if there are as many as before.
+        """
         for name in changes.keys() - _ARGUMENTS:
             raise InvalidArgument(f"a lattice has no `{name}`", hint=did_you_mean(name, _ARGUMENTS))
-        return Lattice(**{name: getattr(self, name) for name in _ARGUMENTS} | changes)
+        changed = Lattice(**{name: getattr(self, name) for name in _ARGUMENTS} | changes)
+        changed._extras = self._extras._replace(
+            nodes=self._extras.nodes if changed.num_nodes == self.num_nodes else _NOTHING,
+            links=self._extras.links if changed.num_links == self.num_links else _NOTHING,
+        )
+        return changed
+
+    def _with_extras(self, extras: Extras) -> Lattice:
+        changed = copy(self)
+        changed._extras = extras
+        return changed
 
     @classmethod
     def load(cls, path: files.PathName, *, words: SymbolTable | None = None) -> Lattice:
@@ -168,16 +181,16 @@ class Lattice:
 
         return nearest_sentence(self, reference)
 
-    def posteriors(self, scale: float = 1.0) -> Floats:
-        """The probability of each link, where that of a path is in line with exp(-scale * cost).
+    def posteriors(self, *, cost_scale: float = 1.0) -> Floats:
+        """The probability of each link, where that of a path goes with exp(-cost_scale * cost).
 
         With cycles it is the expected number of uses. Without a path, all are 0.
         """
-        check_number(scale, "scale")
-        if not 0 <= scale <= LARGEST_SCALE:
-            raise InvalidArgument(f"the scale of posteriors cannot be {scale}")
+        check_number(cost_scale, "cost_scale")
+        if not 0 <= cost_scale <= LARGEST_SCALE:
+            raise InvalidArgument(f"the scale of posteriors cannot be {cost_scale}")
         found = np.zeros(self.num_links)
-        machine = numbered(self, scaled(self._regrets, scale), semiring="log")
+        machine = numbered(self, scaled(self._regrets, cost_scale), semiring="log")
         if not machine.is_empty:
             costs = fst.posteriors(machine).arcs.astype(np.float64)
             found[links_of(machine)] = np.exp(-costs)

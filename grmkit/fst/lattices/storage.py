@@ -93,7 +93,7 @@ def save_lattices(
 def format_for(lattice: Lattice, path: files.PathName) -> str:
     """The one that the ending names, or else the one that the lattice was read in."""
     named = _FORMATS_BY_ENDING.get(files.ending(path), "")
-    return lattice.extras.format if lattice.extras.format.startswith(named) else named
+    return lattice._extras.format if lattice._extras.format.startswith(named) else named
 
 
 def _with_keys(lattices: Iterable[Lattice]) -> Iterator[tuple[str, Lattice]]:

@@ -49,7 +49,7 @@ def _substituted(outer: Lattice, inner: Mapping[int, Lattice]) -> Lattice:
         labels.append(renumbered[part.labels])
         first += part.num_nodes
     parts = [outer, *inner.values()]
-    return outer.replace(
+    whole = outer.replace(
         sources=np.concatenate([exits[outer.sources], *sources]),
         targets=np.concatenate([entries[outer.targets], *targets]),
         labels=np.concatenate([outer.labels, *labels]),
@@ -57,18 +57,18 @@ def _substituted(outer: Lattice, inner: Mapping[int, Lattice]) -> Lattice:
         start=entries[outer.start],
         end=exits[outer.end],
         times=None,
-        extras=outer.extras._replace(nodes={}, links=_link_fields(parts)),
         **{
             name: np.concatenate([getattr(part, name) for part in parts])
             for name in ("acoustic", "graph", "pronunciation")
         },
     )
+    return whole._with_extras(outer._extras._replace(nodes={}, links=_link_fields(parts)))
 
 
 def _link_fields(parts: list[Lattice]) -> Fields:
     return {
         name: np.concatenate(
-            [part.extras.links.get(name, np.full(part.num_links, "", object)) for part in parts]
+            [part._extras.links.get(name, np.full(part.num_links, "", object)) for part in parts]
         )
-        for name in dict.fromkeys(name for part in parts for name in part.extras.links)
+        for name in dict.fromkeys(name for part in parts for name in part._extras.links)
     }

@@ -9,6 +9,7 @@ from grmkit.arguments import check_integer
 from grmkit.errors import InvalidArgument
 from grmkit.fst import transforms
 from grmkit.fst.alphabet import Alphabet
+from grmkit.fst.builder import FstBuilder
 from grmkit.fst.composition import acceptors, refuse_weights
 from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.machine import Fst, core_side
@@ -53,15 +54,17 @@ def _unexpanded(operand: Operand) -> Operand:
     return as_plain_lazy(operand) if special else operand
 
 
-def union(first: Operand, *others: Operand, cache_size: int = CACHE) -> LazyFst:
-    machines, alphabet = on_one_alphabet([*map(_unexpanded, [first, *others])])
+def union(*operands: Operand, cache_size: int = CACHE) -> LazyFst:
+    """Return the machine that has the paths of all `operands`; of none, the empty machine."""
+    machines, alphabet = on_one_alphabet([*map(_unexpanded, operands or [FstBuilder().build()])])
     return LazyFst(
         _core.lazy_union([*map(lazy_core, machines)], checked_cache(cache_size)), alphabet
     )
 
 
-def concat(first: Operand, *others: Operand, cache_size: int = CACHE) -> LazyFst:
-    machines, alphabet = on_one_alphabet([*map(_unexpanded, [first, *others])])
+def concat(*operands: Operand, cache_size: int = CACHE) -> LazyFst:
+    """Return the machine that runs through `operands` in turn; of none, the empty string."""
+    machines, alphabet = on_one_alphabet([*map(_unexpanded, operands or [""])])
     return LazyFst(
         _core.lazy_concat([*map(lazy_core, machines)], checked_cache(cache_size)), alphabet
     )

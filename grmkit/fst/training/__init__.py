@@ -17,14 +17,14 @@ from grmkit.workers import Workers
 
 if TYPE_CHECKING:
     from grmkit.files import PathName
-    from grmkit.fst.training.examples import Example, Examples
+    from grmkit.fst.training.examples import Example
 
 __all__ = ["Iteration", "Training", "train"]
 
 
 def train(
     fst: Operand,
-    examples: Iterable[Example] | PathName | Examples,
+    examples: Iterable[Example] | PathName,
     *,
     before: Fst | None = None,
     after: Fst | None = None,

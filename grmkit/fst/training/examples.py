@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, TypeAlias
@@ -31,6 +31,9 @@ class Examples:
     untabbed: list[int] = field(default_factory=list)
     """Its lines that have text and no tab."""
 
+    def __iter__(self) -> Iterator[Example]:
+        return zip(self.inputs, self.outputs, self.counts, strict=True)
+
     def spelt(self, index: int) -> str:
         sides = self.inputs[index], self.outputs[index]
         return " → ".join(quote(side) for side in sides if side is not None)
@@ -51,12 +54,10 @@ class Examples:
         return Place(self.source, index + 1) if self.source else Place(f"examples[{index}]")
 
 
-def as_examples(
-    given: Iterable[Any] | files.PathName | Examples, observed: Side | None
-) -> Examples:
+def as_examples(given: Iterable[Any] | files.PathName, observed: Side | None) -> Examples:
     """See `train`. A mapping gives the count, or the output, of each of its keys."""
     if isinstance(given, Examples):
-        return given
+        return given  # with the places that they came from
     if isinstance(given, str | os.PathLike):
         return _read(given, observed)
     if isinstance(given, Mapping):

@@ -26,7 +26,7 @@ _HEAD_START = 2.0  # of matches, so that a few pairs are not explained by chance
 
 
 def learn_costs(
-    pairs: Iterable[Example] | PathName | Examples,
+    pairs: Iterable[Example] | PathName,
     *,
     words: bool = False,
     distribution: Distribution = "inverse",

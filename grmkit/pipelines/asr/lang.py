@@ -10,7 +10,7 @@ from grmkit.arguments import check_string
 from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.compilers.lexicon.choices import with_choice_symbols
 from grmkit.compilers.lexicon.contents import Contents
-from grmkit.compilers.lexicon.grammars import Grammar, Matched
+from grmkit.compilers.lexicon.grammars import Matched
 from grmkit.compilers.lexicon.lexicon import LexiconSource, as_lexicon, contents_of
 from grmkit.compilers.lexicon.loop import own_phones, word_loop
 from grmkit.compilers.lexicon.spacing import BEFORE_WORD, Spacing
@@ -19,6 +19,7 @@ from grmkit.fst import Fst, SymbolTable, tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.formats.columns import check_columns
 from grmkit.fst.symbols import EPSILON_SYMBOL
+from grmkit.lm import NgramModel
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
 from grmkit.pipelines.asr.recipe import spaced_like
 from grmkit.pipelines.asr.tokens import SPACE, named
@@ -35,7 +36,7 @@ OPTIONAL_FILES = [
 
 def write_lang(
     path: files.PathName,
-    grammar: Grammar,
+    grammar: Fst | NgramModel,
     lexicon: LexiconSource,
     *,
     phones: SymbolTable | None = None,

@@ -120,7 +120,7 @@ def _check_table(lattice: Lattice, known: Container[str], owner: str) -> None:
     """Each number would pass for an unknown word, or for a wrong one."""
     words = _words(lattice).items()
     are_numbers = all(word == str(label) and word not in known for label, word in words)
-    if words and are_numbers and lattice.extras.format != "slf":
+    if words and are_numbers and lattice._extras.format != "slf":
         message = f"its words are numbers, and {owner} has none of them"
         hint = "`--words` gives Kaldi's words.txt"
         raise InvalidArgument(message, place=_place(lattice), hint=hint)

@@ -104,22 +104,22 @@ def test_special_and_generated_labels():
 
 def test_every_state_is_drawn_if_there_is_room():
     assert states(draw(machine([(0, 1, 97, 97, 0), (2, 1, 98, 98, 0)], {1: 0}))) == [0, 1, 2]
-    assert "Cut" not in draw("abc", max_states=4)
-    assert "Cut to 3 states of 4." in draw("abc", max_states=3)
-    assert '2 [style="dashed"]' in draw("abc", max_states=3)
+    assert "Cut" not in draw("abc", size=4)
+    assert "Cut to 3 states of 4." in draw("abc", size=3)
+    assert '2 [style="dashed"]' in draw("abc", size=3)
     assert "no start state" in draw(gk.FstBuilder().build())
 
 
 def test_an_infinite_machine_is_cut_without_being_expanded():
     fst = counter()
-    dot = draw(fst, max_states=10)
+    dot = draw(fst, size=10)
     assert len(states(dot)) == 10
     assert "of a lazy machine" in dot
     assert fst.num_expanded < 40
 
 
 def test_a_marked_path_is_never_cut():
-    marked = arrows(draw(counter(), input="é" * 50, max_states=3), marked=True)
+    marked = arrows(draw(counter(), input="é" * 50, size=3), marked=True)
     assert [text for _, _, text in marked] == ["é/1"] * 50
     assert [q for q, _, _ in marked[1:]] == [r for _, r, _ in marked[:-1]]
 
@@ -222,4 +222,4 @@ def test_bad_arguments(tmp_path):
     with pytest.raises(InvalidArgument, match=r"\.svg"):
         draw("a", tmp_path / "a.jpg")
     with pytest.raises(InvalidArgument, match="at least 1"):
-        draw("a", max_states=0)
+        draw("a", size=0)

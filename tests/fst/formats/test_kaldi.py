@@ -87,7 +87,7 @@ def test_a_compact_lattice_as_a_plain_one(read, tmp_path):
     compact.save(tmp_path / "out", format="kaldi-plain")
     plain = gk.Lattice.load(tmp_path / "out")
     assert best_costs(plain) == best_costs(compact)
-    ids = [[plain.extras.links["ids"][link] for link in each.links] for each in plain.nbest(2)]
+    ids = [[plain._extras.links["ids"][link] for link in each.links] for each in plain.nbest(2)]
     assert ["".join(each) for each in ids] == ["33466", "334888"]
 
 

@@ -1,6 +1,7 @@
 import gzip
 import math
 import random
+import re
 import shlex
 
 import pytest
@@ -221,3 +222,15 @@ def test_damage_gives_a_lattice_or_an_error(read):
         except gk.FormatError as error:
             outcomes.add(type(error))
     assert outcomes == {gk.Lattice, gk.FormatError}
+
+
+def test_other_fields_stay_through_a_replacement_unless_the_links_are_others(tmp_path):
+    (path := tmp_path / "a.slf").write_text(
+        "N=2 L=2\nI=0 q=n\nI=1\nJ=0 S=0 E=1 W=a q=x\nJ=1 S=0 E=1 W=b\n"
+    )
+    lattice = gk.Lattice.load(path)
+    lattice.replace(lm_scale=2).save(path)
+    assert re.findall(r"q=(\w)", path.read_text()) == ["n", "x"]
+    costs = {"acoustic": 0, "graph": 0, "pronunciation": 0}
+    lattice.replace(sources=[0], targets=[1], labels=lattice.labels[1:], **costs).save(path)
+    assert re.findall(r"q=(\w)", path.read_text()) == ["n"]

@@ -71,7 +71,7 @@ def best_costs(lattice):
 
 def contents(lattice):
     """All that a lattice holds, in a form that can be compared."""
-    extras = lattice.extras
+    extras = lattice._extras
     columns = ["sources", "targets", "acoustic", "graph", "pronunciation", "costs"]
     return {
         "words": [label and lattice.words.symbol(label) for label in lattice.labels.tolist()],

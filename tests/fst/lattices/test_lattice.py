@@ -66,7 +66,7 @@ def test_posteriors_are_shares_of_all_paths(scale):
             sum(mass for links, mass in masses.items() if link in links) / sum(masses.values())
             for link in range(lattice.num_links)
         ]
-        assert lattice.posteriors(scale) == pytest.approx(expected, abs=1e-5)
+        assert lattice.posteriors(cost_scale=scale) == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("beam", [0, 1, 4, math.inf])

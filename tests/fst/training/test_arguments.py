@@ -8,6 +8,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.errors import BudgetExceeded, Divergent, FileError, FormatError, InvalidArgument
+from grmkit.fst.training.examples import as_examples
 from tests.fst.training.machines import edits, probabilities
 from tests.oracle import machine
 
@@ -205,3 +206,8 @@ def test_an_example_that_is_too_large_for_memory_is_named():
             gk.fst.train(edits("a", "a"), [("a", "a"), ("a" * 5000, "a" * 5000)])
     finally:
         gk.fst.set_memory_limit(limit)
+
+
+def test_examples_that_have_been_read_are_examples_too():
+    examples = as_examples(["h", ("t", 3)], "input")
+    assert list(examples) == [("h", None, 1), ("t", None, 3)]

@@ -69,7 +69,7 @@ def search(fst):
 def use(fst, folder):
     search(fst)
     with suppress(gk.Error):
-        gk.fst.draw(fst, max_states=4).encode()
+        gk.fst.draw(fst, size=4).encode()
     again = read_back(formats.from_bytes, formats.to_bytes(fst))
     assert (shape(again), again._alphabet) == (shape(fst), fst._alphabet)
     with suppress(gk.InvalidArgument):
