@@ -78,13 +78,18 @@ def _render(message: str, place: Place | None, hint: str | None, trail: Sequence
 
 
 class Error(Exception):
-    """The root of every exception that grmkit raises."""
+    """The root of every exception that grmkit raises.
+
+    Attributes:
+        message, place, hint: the cause; where it lies and how to mend it, if those are known.
+        witnesses: the strings of input labels that the message quotes, if an algorithm failed.
+        trail: the calls and imports of a grammar that led to the place, innermost first.
+        exit_status: that of a command which ends with this error.
+    """
 
     exit_status = 2
     witnesses: Sequence[Sequence[int]] = ()
-    """The strings of input labels that the message quotes, if it comes from an algorithm."""
     trail: Sequence[str] = ()
-    """The calls and imports that led to the place, innermost first."""
 
     def __init__(self, message: str, *, place: Place | None = None, hint: str | None = None):
         super().__init__(message)
@@ -93,7 +98,7 @@ class Error(Exception):
         self.hint = hint
 
     def at(self, place: Place) -> Self:
-        """Give the error a place, unless it has a more exact one already."""
+        """Give the error a place, unless it has a more exact one already, and return it."""
         self.place = self.place or place
         return self
 

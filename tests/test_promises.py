@@ -1,8 +1,11 @@
+import inspect
 import re
+from functools import cached_property, reduce
 from pathlib import Path
 
 import pytest
 
+import grmkit as gk
 from tests import promises
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -44,6 +47,28 @@ def test_the_reference_lists_every_public_name(current):
     listed = set(re.findall(r"`(\w+)`", (DOCS / "python.md").read_text("utf-8")))
     names = {name.rpartition(".")[2] for name in current if re.fullmatch(r"gk[a-z.]*\.\w+", name)}
     assert names - listed == set()
+
+
+def is_documented(value):
+    """A named tuple or a dataclass without a docstring is given its signature."""
+    doc = value.__doc__ if inspect.isclass(value) else inspect.getdoc(value)
+    return bool(doc) and not doc.startswith(f"{getattr(value, '__name__', '')}(")
+
+
+def test_every_public_function_class_method_and_property_has_a_docstring(current):
+    values = {
+        name: reduce(getattr, name.split(".")[1:], gk)
+        for name, facts in current.items()
+        if re.fullmatch(r"gk[\w.]+", name) and facts not in (["constant"], ["type"])
+    }
+    properties = {
+        f"{name}.{key}": member
+        for name, value in values.items()
+        for key, member in inspect.getmembers(value)
+        if isinstance(member, property | cached_property) and not key.startswith("_")
+    }
+    assert {"gk.Fst.arcs", "gk.Fst.start"} <= {*values, *properties}
+    assert [name for name, value in (values | properties).items() if not is_documented(value)] == []
 
 
 def test_the_docs_import_only_what_is_public(current):

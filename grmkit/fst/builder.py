@@ -51,6 +51,7 @@ class FstBuilder:
 
     @property
     def num_states(self) -> int:
+        """How many there are so far, with those that `add_arc` made for a text."""
         return len(self._finals) // self._codec.size
 
     def add_state(self) -> int:
@@ -59,6 +60,7 @@ class FstBuilder:
         return self.num_states - 1
 
     def add_states(self, count: int) -> range:
+        """Add `count` states that are not final, and return their numbers."""
         check_integer(count, "count")
         first = self.num_states
         if not 0 <= count < 2**31 - first:
@@ -69,6 +71,7 @@ class FstBuilder:
         return range(first, self.num_states)
 
     def set_final(self, state: int, weight: Weight | None = None) -> None:
+        """Make `state` final, by default with the weight one. The semiring's zero undoes that."""
         first = self._checked(state) * self._codec.size
         for at, number in enumerate(self._codec.numbers(weight), first):
             self._finals[at] = number

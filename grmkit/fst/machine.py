@@ -74,6 +74,7 @@ class Fst:
 
     @property
     def semiring(self) -> Semiring:
+        """The arithmetic of the weights."""
         return self._codec.semiring
 
     @property
@@ -83,6 +84,7 @@ class Fst:
 
     @property
     def output_type(self) -> TokenType:
+        """What an output label is. See `input_type`."""
         return self._alphabet.output
 
     @property
@@ -97,10 +99,12 @@ class Fst:
 
     @property
     def num_states(self) -> int:
+        """States are numbered from 0 to one below this."""
         return self._core.num_states
 
     @property
     def num_arcs(self) -> int:
+        """Of all states together."""
         return self._core.num_arcs
 
     def final(self, state: int) -> Weight:
@@ -108,6 +112,7 @@ class Fst:
         return self._codec.decode(self._core.final(self._checked(state)))
 
     def arcs(self, state: int) -> list[Arc]:
+        """The arcs that leave `state`, in their stored order."""
         decode, arcs = self._codec.decode, self._core.arcs(self._checked(state))
         return [Arc(read, written, decode(code), target) for read, written, code, target in arcs]
 
@@ -135,6 +140,7 @@ class Fst:
 
     @property
     def is_weighted(self) -> bool:
+        """Whether an arc or a final state has a weight other than one."""
         return self._core.properties().weighted
 
     @property
@@ -149,6 +155,7 @@ class Fst:
 
     @cached_property
     def is_cyclic(self) -> bool:
+        """Whether some state can be reached from itself."""
         return self._core.is_cyclic()
 
     @property

@@ -133,11 +133,12 @@ def _checked_threshold(fst: Fst, threshold: Weight) -> Code | None:
 
 
 def minimize(fst: Operand, *, push: bool = True, delta: float = DELTA) -> Fst:
-    """Return the smallest equivalent machine that is deterministic, in O(m log n) time.
+    """Return the smallest equivalent machine that is deterministic over pairs of labels.
 
-    A transducer need only be deterministic over pairs of labels. Any other machine is first made
-    so, and can raise what `determinize` raises. Where epsilons are all that is in the way and are
-    too dear to remove, as in a back-off model, they count as labels.
+    So two arcs of a transducer's state may still read the same label. Time is O(m log n) if `fst`
+    is deterministic in that sense. Any other machine is first made so, and can raise what
+    `determinize` raises. Where epsilons are all that is in the way and are too dear to remove, as
+    in a back-off model, they count as labels.
 
     With `push`, weights and outputs move along paths where that lets states merge (Mohri 2000).
     Without it they stay on their arcs, as if they had been encoded into the labels, and a machine

@@ -60,6 +60,7 @@ class Semiring(ABC):
 
     @property
     def name(self) -> str:
+        """What messages call it."""
         return type(self).__name__
 
     @abstractmethod
@@ -113,6 +114,11 @@ class Semiring(ABC):
         )
 
     def has(self, law: Law) -> bool:
+        """Whether `law` holds, as an algorithm would find it.
+
+        A law is one of the five attributes from `commutative` on. Or it follows from the methods
+        that are defined: "divisible", "right_divisible", "has_costs" or "ordered".
+        """
         match law:
             case "divisible":
                 return self._defines("divide")

@@ -117,7 +117,11 @@ class RightString(_Strings):
 
 
 class Product(Semiring):
-    """Pairs of weights, each half of which is summed and multiplied in its own semiring."""
+    """Pairs of weights, each half of which is summed and multiplied in its own semiring.
+
+    Attributes:
+        halves: those two semirings.
+    """
 
     def __init__(self, first: Semiring | str, second: Semiring | str):
         self.halves = as_semiring(first), as_semiring(second)

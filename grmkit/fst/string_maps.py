@@ -33,6 +33,7 @@ def string_map(
     """The optimized union of `entries`: each an input, then optionally an output and a weight.
 
     An entry with no output maps its input to itself. Symbol tables gain the words that they lack.
+    `token_type` holds for both sides, unless `output_type` is given.
     """
     if isinstance(entries, str):
         raise InvalidArgument("`string_map` takes several entries", hint="use `text` for one")

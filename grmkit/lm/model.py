@@ -188,6 +188,7 @@ class NgramModel:
 
     @property
     def order(self) -> int:
+        """The number of words in the longest n-grams."""
         return len(self.counts)
 
     @property

@@ -93,6 +93,7 @@ def _eval(expression: str, reader: Reader, output: str, format: str | None) -> N
 _ELSEWHERE = {name: name for name in ("compile", "print", "info", "draw", "sample")} | {
     "randgen": "sample",
     "map-weights": "fst map",
+    "special": "fst with-special-arcs",
 }
 
 

@@ -135,14 +135,17 @@ class Lexicon:
 
     @property
     def silence(self) -> str | None:
+        """The phone that may stand between words and around them, if there is one."""
         return self._contents.spacing.silence
 
     @property
     def silence_probability(self) -> float:
+        """How likely `silence` is at each such place."""
         return self._contents.spacing.silence_probability
 
     @property
     def separator(self) -> str | None:
+        """The token that parts words, if there is one."""
         return self._contents.spacing.separator
 
     @property
@@ -151,6 +154,7 @@ class Lexicon:
         return bool(self._contents.letters)
 
     def pronunciations(self, word: str) -> list[Pronunciation]:
+        """The ways to say `word`; none if the lexicon cannot say it."""
         check_string(word, "word")
         return self._contents.pronunciations(word)
 

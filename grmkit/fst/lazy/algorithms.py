@@ -73,6 +73,7 @@ def concat(*operands: Operand, cache_size: int = CACHE) -> LazyFst:
 def closure(
     fst: Operand, at_least: int = 0, at_most: int | None = None, *, cache_size: int = CACHE
 ) -> LazyFst:
+    """Return the repeats of `fst`: by default any number, which is the Kleene star."""
     fst, counts = as_plain_lazy(fst), repeat_counts(at_least, at_most)
     return LazyFst(_core.lazy_closure(fst._lazy, *counts, checked_cache(cache_size)), fst._alphabet)
 
@@ -80,7 +81,10 @@ def closure(
 def replace(
     root: Operand, parts: Mapping[int, Operand] | Mapping[str, Operand], *, cache_size: int = CACHE
 ) -> LazyFst:
-    """The parts may be recursive. A search ends unless one calls itself before it reads."""
+    """Return `root` with each of `parts` in place of the arcs that write its label.
+
+    The parts may be recursive. A search ends unless one calls itself before it reads.
+    """
     machines, labels, alphabet = labelled_parts(root, parts)
     return LazyFst(
         _core.lazy_replace([*map(lazy_core, machines)], labels, checked_cache(cache_size)), alphabet
@@ -102,10 +106,12 @@ def _choose_sides(operand: Operand, input: Side, output: Side, cache_size: int) 
 
 
 def invert(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:
+    """Return the machine with its inputs and outputs swapped."""
     return _choose_sides(fst, "output", "input", cache_size)
 
 
 def project(fst: Operand, side: Side, *, cache_size: int = CACHE) -> LazyFst:
+    """Return the acceptor of one side, with the same weights."""
     return _choose_sides(fst, side, side, cache_size)
 
 
@@ -116,6 +122,7 @@ def relabel(
     output: Mapping[int, int] | None = None,
     cache_size: int = CACHE,
 ) -> LazyFst:
+    """Return the machine with the labels of each side changed as its mapping says."""
     fst = as_plain_lazy(fst)
     changes = transforms.label_changes(input, "input"), transforms.label_changes(output, "output")
     return LazyFst(
@@ -125,6 +132,7 @@ def relabel(
 
 
 def arcsort(fst: Operand, side: Side = "input", *, cache_size: int = CACHE) -> LazyFst:
+    """Return the machine with each state's arcs in the order of one side's labels."""
     fst = as_fst(fst)
     return LazyFst(
         _core.lazy_arcsort(lazy_core(fst), core_side(side), checked_cache(cache_size)),
@@ -135,7 +143,10 @@ def arcsort(fst: Operand, side: Side = "input", *, cache_size: int = CACHE) -> L
 def compose(
     first: Operand, second: Operand, *, lookahead: bool | None = None, cache_size: int = CACHE
 ) -> LazyFst:
-    """Only an operand that is whole can be looked ahead in."""
+    """Return the machine that feeds the output of `first` to `second`.
+
+    Only an operand that is whole can be looked ahead in.
+    """
     if isinstance(second, Fst) and (own := second._after(first)):
         return own
     left, right, alphabet = facing_each_other(_unexpanded(first), second)
@@ -149,11 +160,15 @@ def compose(
 
 
 def intersect(first: Operand, second: Operand, *, cache_size: int = CACHE) -> LazyFst:
+    """Return the acceptor of the strings that both accept, with the product of their weights."""
     return compose(*acceptors("intersect", first, second), cache_size=cache_size)
 
 
 def difference(first: Operand, second: Operand, *, cache_size: int = CACHE) -> LazyFst:
-    """The weights of a lazy `second` are ignored."""
+    """Return the acceptor of the strings of `first` that `second` does not accept.
+
+    The weights of a lazy `second` are ignored.
+    """
     left, right = acceptors("subtract", first, second)
     if not right._is_lazy:
         refuse_weights(right)
@@ -165,13 +180,17 @@ def difference(first: Operand, second: Operand, *, cache_size: int = CACHE) -> L
 
 
 def rmepsilon(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:
+    """Return an equivalent machine with no arc that neither reads nor writes."""
     require(as_fst(fst), "remove epsilons", *DISTRIBUTIVE)
     fst = _trimmed_if_whole(fst)
     return LazyFst(_core.lazy_rmepsilon(fst._lazy, checked_cache(cache_size)), fst._alphabet)
 
 
 def determinize(fst: Operand, *, delta: float = DELTA, cache_size: int = CACHE) -> LazyFst:
-    """Where two paths drift apart the result is infinite, and can be searched all the same."""
+    """Return an equivalent machine with at most one arc per state and input label.
+
+    Where two paths drift apart the result is infinite, and can be searched all the same.
+    """
     check_delta(delta)
     require(as_fst(fst), "determinize", *DETERMINIZABLE)
     fst = _trimmed_if_whole(fst)
@@ -181,7 +200,10 @@ def determinize(fst: Operand, *, delta: float = DELTA, cache_size: int = CACHE) 
 
 
 def synchronize(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:
-    """Where the delay has no bound the result is infinite, and can be searched all the same."""
+    """Return an equivalent machine whose paths read and write in step until one side is done.
+
+    Where the delay has no bound the result is infinite, and can be searched all the same.
+    """
     fst = _trimmed_if_whole(fst)
     return LazyFst(_core.lazy_synchronize(fst._lazy, checked_cache(cache_size)), fst._alphabet)
 

@@ -112,6 +112,7 @@ def define(
             numbers, True is the weight one and False is None.
         arcs: gives a state's arcs as (input, output, weight, target). A side is a label or a text,
             and a weight of None is one.
+        token_type: holds for both sides, unless `output_type` is given.
         max_states: reaching more states than this raises `BudgetExceeded`.
     """
     check_max_states(max_states)
@@ -138,6 +139,7 @@ def map_weights(
     *,
     cache_size: int = CACHE,
 ) -> LazyFst:
+    """Return the machine with `function` of each weight but zero, in `semiring` or its own."""
     machine = as_fst(fst)
     old, codec = machine.semiring, machine._codec if semiring is None else codec_for(semiring)
 
@@ -158,11 +160,13 @@ def map_weights(
 
 
 def rmweight(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:
+    """Return the machine with one in place of each weight that is not zero."""
     one = as_fst(fst).semiring.one
     return map_weights(fst, lambda _: one, cache_size=cache_size)
 
 
 def convert(fst: Operand, semiring: Semiring | str, *, cache_size: int = CACHE) -> LazyFst:
+    """Return the machine in another semiring, in which each weight keeps its cost."""
     old, new = as_fst(fst).semiring, codec_for(semiring).semiring
     return map_weights(
         fst,

@@ -34,6 +34,7 @@ class ErrorRate:
 
     @property
     def errors(self) -> int:
+        """Edits of all three kinds."""
         return self.substitutions + self.insertions + self.deletions
 
     @property

@@ -90,6 +90,7 @@ class Decoder:
 
     @property
     def graph(self) -> Graph:
+        """The graph that is searched."""
         return self._graph
 
     def decode(self, scores: ArrayLike, *, partial: bool = False) -> Transcript:

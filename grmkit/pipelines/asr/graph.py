@@ -168,10 +168,12 @@ class Graph:
 
     @property
     def fst(self) -> Fst:
+        """The machine, which reads tokens and writes words."""
         return self._fst
 
     @property
     def words(self) -> SymbolTable:
+        """The table of the machine's output side."""
         return table_of(self.fst, "output")
 
     @property
@@ -181,6 +183,7 @@ class Graph:
 
     @property
     def topology(self) -> TopologyName | None:
+        """ "none", "ctc" or "hmm"; None if it is not known how the machine was built."""
         return self._recipe.topology.name if self._recipe else None
 
     @property
@@ -192,6 +195,7 @@ class Graph:
 
     @property
     def slots(self) -> tuple[str, ...]:
+        """The names that `bind` can fill."""
         return tuple(self._recipe.slots) if self._recipe else ()
 
     @cached_property

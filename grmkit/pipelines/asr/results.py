@@ -43,8 +43,13 @@ class Reporter:
         if labels and (aligner := aligner_of(self.graph, labels)) is not None:
             path = path.aligned(aligner._core, complete) or path
         return tuple(
-            Word(tokens.spell(label, self.graph.words), *map(self._seconds, span), range(*span))
-            for label, *span in path.spans(self._fillers)
+            Word(
+                tokens.spell(label, self.graph.words),
+                self._seconds(start),
+                self._seconds(end),
+                range(start, end),
+            )
+            for label, start, end in path.spans(self._fillers)
         )
 
     def _seconds(self, frame: int) -> float | None:

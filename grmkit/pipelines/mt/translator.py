@@ -24,6 +24,8 @@ _BLANKS = " \t\r\n"
 
 
 class Translation(NamedTuple):
+    """One result of a `Translator`."""
+
     input: str
     """Of a lattice, the sentence that was chosen."""
     output: str
@@ -55,6 +57,7 @@ class Translator:
 
     @property
     def fst(self) -> Fst:
+        """The transducer from source to target."""
         return self._fst
 
     @cached_property
