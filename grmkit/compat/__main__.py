@@ -32,7 +32,9 @@ def main(arguments: list[str]) -> None:
         print(_USAGE)
         return
     module = sys.modules["__main__"] = ModuleType("__main__")
-    vars(module).update(__builtins__=builtins, __annotations__={})
+    vars(module).update(__builtins__=builtins)
+    if sys.version_info < (3, 14):
+        module.__annotations__ = {}
     try:
         run = _prepare(arguments, module)
         install()
