@@ -113,7 +113,7 @@ def _unpacked(data: bytes, exported: Sequence[str], semiring: Semiring) -> Resul
     """All of it is read now, while the source can still be compiled instead."""
     end = data.index(b"\n") + 1
     description: dict[str, Any] = json.loads(data[:end])
-    for name in description["generated"]:
+    for name in set(description["generated"]).difference(generated_so_far()):
         check_text(name)
     labels = {name: generated_label(name) for name in description["generated"]}
     view, ends = memoryview(data), accumulate(description["sizes"], initial=end)

@@ -9,6 +9,7 @@ import pytest
 import grmkit as gk
 from grmkit import cache
 from grmkit.compilers.grm import caching
+from grmkit.fst.generated import generated_label
 from tests.compilers.grm.support import compile_files
 
 MAIN = "import 'lib.grm' as lib; export all = lib.twice[lib.table];"
@@ -50,6 +51,12 @@ def test_a_change_redoes_just_what_depends_on_it(changes, worked_out, output):
     build()
     grammar, names = build(changes=changes)
     assert (grammar.exports["all"].apply("a-a"), names) == (output, worked_out)
+
+
+def test_a_label_from_elsewhere_that_is_not_text_does_not_spoil_the_cache():
+    generated_label("as Pynini allows: \0")
+    build()
+    assert build()[1] == []
 
 
 def test_contents_count_and_not_times():
