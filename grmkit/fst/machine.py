@@ -298,7 +298,7 @@ class Fst:
         Args:
             format: `vector`, `const` (also `const8`, `const16`, `const64`), `compressed`, `att`,
                 `xml`, `fsg` or `far`. By default the endings `.att`, `.xml`, `.fsg` and `.far` name
-                theirs, and any other means `vector`.
+                theirs, those of sources and pictures are refused, and any other means `vector`.
             aligned: pad a `const` file, so that its arcs can be used in place when it is mapped.
         """
         from grmkit.fst import formats

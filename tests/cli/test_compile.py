@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import grmkit as gk
+from grmkit.compilers.readers import SOURCE_ENDINGS
+from grmkit.fst.formats.endings import MACHINE_ENDINGS
 
 
 @pytest.fixture
@@ -58,3 +60,12 @@ def test_a_self_embedding_grammar_needs_leave_to_approximate(grmkit):
     assert (refused.status, "--approximate" in refused.stderr) == (2, True)
     grmkit("compile", "nested.cfg", "--approximate", "-o", "nested.fst")
     assert grmkit("apply", "nested.fst", "a c b", "a c").stdout == "a c b\na c\n"
+
+
+@pytest.mark.parametrize("ending", sorted({*SOURCE_ENDINGS, ".svg"} - {*MACHINE_ENDINGS}))
+def test_a_machine_does_not_replace_a_file_of_another_kind(grmkit, ending):
+    (path := Path(f"source{ending}")).write_text("mine")
+    done = grmkit("fst", "invert", "-e", '"a"', "-o", path)
+    assert (done.status, path.read_text()) == (2, "mine")
+    assert f"a machine cannot be written as {ending}" in done.stderr
+    assert grmkit("compile", "-e", '"a"', "-o", path, "--format", "vector").status == 0

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 
 from grmkit import files
 from grmkit.arguments import check_mapping
-from grmkit.errors import InvalidArgument
+from grmkit.errors import InvalidArgument, Place, listed
 from grmkit.fst.formats.archive import ARCHIVE_TYPES, key_for, write_archive
 from grmkit.fst.formats.att_writer import warn_of_options_needed, write_att
 from grmkit.fst.formats.binary import Writer
-from grmkit.fst.formats.endings import MACHINE_ENDINGS
+from grmkit.fst.formats.endings import MACHINE_ENDINGS, OTHER_ENDINGS
 from grmkit.fst.formats.openfst import MACHINE_TYPES, write_machine
 from grmkit.fst.machine import Fst
 
@@ -23,7 +23,7 @@ def save(
     fst: Fst, path: files.PathName, *, format: str | None = None, aligned: bool = False
 ) -> None:
     """See `Fst.save`."""
-    format = format or MACHINE_ENDINGS.get(files.ending(path), "vector")
+    format = format or _format_named_by(path)
     check_format(format, [*FORMATS, "fsg"])
     if aligned and not format.startswith("const"):
         raise InvalidArgument(f"only a `const` file can be aligned, not `{format}`")
@@ -44,6 +44,16 @@ def save(
             write_fsg(fst, stream, key_for(os.fspath(path)))
         else:
             write_machine(fst, Writer(stream), format, aligned=aligned)
+
+
+def _format_named_by(path: files.PathName) -> str:
+    if (ending := files.ending(path)) in OTHER_ENDINGS:
+        raise InvalidArgument(
+            f"a machine cannot be written as {ending}",
+            place=Place(files.display_name(path)),
+            hint=f"end the name in one of {listed(MACHINE_ENDINGS)}, or name a format",
+        )
+    return MACHINE_ENDINGS.get(ending, "vector")
 
 
 def save_archive(
