@@ -43,6 +43,7 @@ def check_commands(folder):
 
     grmkit("compile", "normalize.grm", "-o", "né w.fst")
     assert grmkit("apply", "né w.fst", "$12.50") == "twelve dollars and fifty cents\n"
+    assert grmkit("grammars") == f"{GRAMMARS}\n"
     grmkit("test", GRAMMARS)
 
     command = "dim the kitchen lights\n"

@@ -1,6 +1,6 @@
 """Runs the examples in the README and the docs.
 
-Each page runs in order, in a scratch folder that has a copy of grammars/. A `pycon` block is a
+Each page runs in order, in an empty folder, as a reader would follow it. A `pycon` block is a
 doctest. A `console` block has commands after `$ `, each followed by all that it prints; `...`
 stands for anything. A block marked `file=NAME` is saved under that name. An `sh` block is
 not run: it is for commands that build grmkit, take minutes or need other machines.
@@ -9,7 +9,6 @@ not run: it is for commands that build grmkit, take minutes or need other machin
 import doctest
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -43,7 +42,6 @@ def run_command(command, expected):
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "grammars", tmp_path / "grammars")
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text("utf-8"), {}
     for block in BLOCK.finditer(text):

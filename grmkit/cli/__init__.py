@@ -12,7 +12,7 @@ from grmkit.cli.console import reporting
 _COMMANDS = [
     *("compile", "apply", "test", "diff"),
     *("info", "print", "sample", "draw"),
-    *("align", "fst", "lm", "asr", "mt", "cache", "completion"),
+    *("align", "fst", "lm", "asr", "mt", "grammars", "cache", "completion"),
 ]
 
 

@@ -97,7 +97,7 @@ def options_of(command):
 def test_a_command_takes_the_common_options_that_mean_something_to_it(name):
     expected = {"--encoding", "--memory", "--quiet"}
     taken = expected & options_of(LEAVES[name]).keys()
-    if name.startswith(("cache", "completion")):
+    if name.startswith(("cache", "completion", "grammars")):
         expected = set()
     elif name.startswith(("mt translate", "asr lattice")) and name != "asr lattice rescore":
         expected.remove("--quiet")  # they show no progress
