@@ -45,6 +45,20 @@ def test_an_insertion_happens_once_at_each_place(left, right, given, expected, d
     assert outputs(rule, given) == {expected: 0}
 
 
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("token_type", ["byte", "utf8"])
+def test_one_context_for_both_edges(direction, token_type):
+    edge = gk.BOS | text(" ", token_type=token_type) | gk.EOS
+    change = gk.cross(text("é", token_type=token_type), "b")
+    for left, right, expected in [
+        (edge, edge, "b éé b"),
+        (edge, "", "b bé b"),
+        ("", edge, "b éb b"),
+    ]:
+        rule = gk.rewrite(change, left, right, direction=direction)
+        assert outputs(rule, "é éé é") == {expected: 0}
+
+
 def test_a_text_of_two_letters_is_two_letters():
     assert gk.rewrite(gk.cross("q", "ch")).apply("chaq") == "chach"
 

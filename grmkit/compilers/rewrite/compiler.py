@@ -17,7 +17,17 @@ from grmkit.compilers.rewrite.rule import (
     unweighted_acceptor,
 )
 from grmkit.errors import InvalidArgument, did_you_mean, quote, warn
-from grmkit.fst import Fst, arcsort, connect, convert, determinize, project, reverse, rmweight
+from grmkit.fst import (
+    Fst,
+    arcsort,
+    connect,
+    convert,
+    determinize,
+    from_labels,
+    project,
+    reverse,
+    rmweight,
+)
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.limits import check_max_states
 from grmkit.fst.operands import Operand, common_semiring, explained
@@ -141,8 +151,10 @@ def _compiled(
             for change, left, right in parts
         ]
         sigma = sigma.optimize()
+        # The core knows each boundary by its label, so that must be a class of its own.
+        ends = from_labels([label for label in (before, after) if label > 0])
         reducer = _Reducer(
-            [sigma, *(each for rule in parts for each in rule)], backwards, max_states
+            [sigma, ends, *(each for rule in parts for each in rule)], backwards, max_states
         )
         core = _core.rewrite(
             codec_for(semiring).key,
