@@ -37,9 +37,9 @@ def cross(input: Operand, output: Operand) -> Fst:
     two_strings = _core.has_one_path(first._core) and _core.has_one_path(second._core)
     if fits and not two_strings and first.semiring.commutative:
         padded = compose(_ticks(project(first, "input")), _padding(first.semiring))
-        return compose(padded, invert(_ticks(project(second, "output"))))
+        return compose(padded, invert(_ticks(project(second, "output"))))._made_of(first)
     alphabet = Alphabet(first.input_type, second.output_type, unknown=first._alphabet.unknown)
-    return Fst(_core.cross(first._core, second._core), alphabet)
+    return Fst(_core.cross(first._core, second._core), alphabet)._made_of(first)
 
 
 def _ticks(acceptor: Fst) -> Fst:

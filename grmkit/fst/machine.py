@@ -55,6 +55,8 @@ class Fst:
     """
 
     _is_lazy = False
+    _anchor: str | None = None
+    """An anchor at the edge of a regex that this was put together from, for a rule to warn of."""
 
     def __init__(self, core: native.Machine | Deferred, alphabet: Alphabet):
         self._source = core
@@ -170,6 +172,13 @@ class Fst:
     def _relabeled(self, inputs: Changes, outputs: Changes, alphabet: Alphabet) -> Fst:
         changed = native.relabel(self._core, inputs, outputs) if inputs or outputs else self._source
         return Fst(changed, alphabet)
+
+    def _made_of(self, *parts: Fst) -> Fst:
+        """This new machine, once it has taken over the `_anchor` of its parts."""
+        for part in parts:
+            if part._anchor:
+                self._anchor = part._anchor
+        return self
 
     def _without_special_arcs(self, labels: list[int]) -> Fst:
         core = native.remove_special_arcs(self._core, self._alphabet.specials, labels)

@@ -183,7 +183,7 @@ def optimize(fst: Operand) -> Fst:
         core = _smallest(_core.connect(fst._core), fst.semiring)
     else:
         core = _core.merge_states(fst._core, False, DELTA)
-    result = Fst(core, fst._alphabet)
+    result = Fst(core, fst._alphabet)._made_of(fst)
     result._optimized = True
     return result
 

@@ -44,7 +44,7 @@ def _joined(join: Join, operands: Sequence[Operand]) -> Fst:
         else fst._core
         for fst in machines
     ]
-    return Fst(Deferred.of(join, parts), alphabet)
+    return Fst(Deferred.of(join, parts), alphabet)._made_of(*machines)
 
 
 def closure(fst: Operand, at_least: int = 0, at_most: int | None = None) -> Fst:
@@ -52,7 +52,7 @@ def closure(fst: Operand, at_least: int = 0, at_most: int | None = None) -> Fst:
     counts = repeat_counts(at_least, at_most)
     fst = as_plain_fst(fst)
     with explained(fst, f"cannot repeat {at_most or at_least} times"):
-        return Fst(_core.closure(fst._core, *counts), fst._alphabet)
+        return Fst(_core.closure(fst._core, *counts), fst._alphabet)._made_of(fst)
 
 
 def repeat_counts(at_least: int, at_most: int | None) -> tuple[int, int | None]:

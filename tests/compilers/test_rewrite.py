@@ -223,3 +223,36 @@ def test_a_rule_that_blows_up_passes_its_budget(direction):
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(gk.InvalidArgument, match=message):
         gk.rewrite(gk.cross("a", "b"), **options)
+
+
+ST, A_TO_B = gk.regex(r"\bSt\b"), gk.cross("a", "b")
+
+
+@pytest.mark.parametrize(
+    ("rule", "said"),
+    [
+        (Rule(gk.cross(ST, "Street")), r"`\b` sees only"),
+        (Rule((gk.cross(ST | "Str", "Street").weighted(1) | A_TO_B).optimize()), "whole words"),
+        (Rule(A_TO_B, left=gk.regex("^")), "`^` sees only"),
+        (Rule(A_TO_B, right="x" + gk.regex("y$").optional()), "`$` sees only"),
+        (Rule(A_TO_B, left="[BOS]"), '"[BOS]" in the left context is plain text'),
+        (Rule(A_TO_B, right="s[EOS]"), "right=gk.EOS"),
+        (Rule(A_TO_B, right=union("[EOS]", " ")), "plain text"),
+        (Rule(A_TO_B, left=gk.EOS | " "), "`EOS` never matches in the left"),
+    ],
+)
+def test_an_edge_that_a_rule_cannot_see_is_a_warning(rule, said):
+    with pytest.warns(gk.GrmkitWarning, match=re.escape(said)) as caught:
+        gk.rewrite(*rule)
+    assert len(caught) == 1
+
+
+def test_edges_that_are_meant_get_no_warning():
+    edge = gk.BOS | gk.regex(r"\W") | gk.EOS
+    assert gk.rewrite(gk.cross("St", "Street"), edge, edge).apply("Stan St") == "Stan Street"
+    assert gk.rewrite(gk.cross(gk.regex(r"a\b."), "x")).apply("ab a!") == "ab x"
+    assert gk.rewrite(gk.cross(gk.regex("[ab]") - gk.regex("^a"), "x")).apply("ab") == "ax"
+    assert gk.rewrite(A_TO_B, left=gk.regex(r"\[.*\]")).apply("a[x]a") == "a[x]b"
+    words = gk.SymbolTable(["[BOS]", "a", "b"])
+    change = gk.cross(text("a", token_type=words), "b")
+    assert gk.rewrite(change, left="[BOS]").apply("[BOS] a a") == "[BOS] b a"

@@ -60,8 +60,8 @@ class Anchors:
 def _outer_anchor(pattern: str) -> str | None:
     if not _MAY_HAVE_ANCHOR.search(pattern):
         return None
-    from grmkit.compilers.regex.syntax import outer_anchor
+    from grmkit.compilers.regex.syntax import outer_anchor, parse
 
     with amending_warnings(lambda _: None):  # compiling the regex has given them
-        anchor = outer_anchor(pattern)
+        anchor = outer_anchor(parse(pattern))
     return anchor.source if anchor else None

@@ -197,7 +197,9 @@ class Evaluator:
         token_type = self._token_type(node.mode)
         try:
             with amending_warnings(moved):
-                return regex(node.pattern, token_type=token_type, semiring=self._semiring)
+                machine = regex(node.pattern, token_type=token_type, semiring=self._semiring)
+                machine._anchor = None  # `Anchors` reads the source, which a cached result has too
+                return machine
         except Error as error:
             error.place = in_source(error.place)
             raise

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from grmkit.compilers.grm import syntax
 from grmkit.compilers.grm.syntax import Expression
-from grmkit.compilers.rewrite import Direction, Rule, rewrite_parallel
+from grmkit.compilers.rewrite import Direction, Rule
 from grmkit.compilers.rewrite.boundaries import BOUNDARIES
+from grmkit.compilers.rewrite.compiler import compiled
 from grmkit.compilers.rewrite.rule import unweighted_acceptor
 from grmkit.errors import warn
 from grmkit.fst import Fst, SymbolTable, cross
@@ -33,7 +34,7 @@ def compile_rules(evaluator: Evaluator, node: syntax.Rules) -> Fst:
         for rule in rules
         for part in rule
     )
-    return rewrite_parallel(
+    return compiled(
         rules,
         direction=_DIRECTIONS[node.mark],
         optional=node.arrow == "(->)",

@@ -14,7 +14,7 @@ from grmkit import _core
 from grmkit._core import Machine
 from grmkit.compilers.regex.anchors import Anchor, enforcer
 from grmkit.compilers.regex.lexer import FEWER_COPIES, Quantifier, place_in
-from grmkit.compilers.regex.syntax import Choice, Sequence, Step, parse
+from grmkit.compilers.regex.syntax import Choice, Sequence, Step, outer_anchor, parse
 from grmkit.errors import BudgetExceeded, InvalidArgument
 from grmkit.fst import Fst, FstBuilder, Semiring
 from grmkit.fst.alphabet import Alphabet
@@ -63,6 +63,8 @@ def regex(
     # Only now: in the log semiring, two ways to match one string would have added up.
     result = Fst(_core.convert(core, codec.key), Alphabet(token_type, token_type))
     result._optimized = True
+    if compiler.outer_anchor:
+        result._anchor = compiler.outer_anchor.source
     return result
 
 
@@ -71,10 +73,12 @@ class _Compiler:
 
     def __init__(self, pattern: str):
         self._pattern = pattern
-        self._steps = _with_repeats_joined(parse(pattern))
+        steps = parse(pattern)
+        self._steps = _with_repeats_joined(steps)
         self._copied = 0
 
         anchors = list(dict.fromkeys(step for step in self._steps if isinstance(step, Anchor)))
+        self.outer_anchor = outer_anchor(steps) if anchors else None
         written = [step for step in self._steps if isinstance(step, CharacterSet)]
         sets = list(dict.fromkeys(written + [s for each in anchors for s in each.distinctions()]))
         owners = partition(sets)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, reduce
 from typing import Any, NamedTuple, TypeAlias
 
@@ -88,10 +88,10 @@ class _Edges(NamedTuple):
         return _Edges(self.first or other.first, self.last or other.last, can_be_empty)
 
 
-def outer_anchor(pattern: str) -> Anchor | None:
-    """An anchor of `pattern` that can stand at either end of a match, if it has one."""
+def outer_anchor(steps: Iterable[Step]) -> Anchor | None:
+    """An anchor of a pattern that can stand at either end of a match, if it has one."""
     stack: list[_Edges] = []
-    for step in parse(pattern):
+    for step in steps:
         match step:
             case CharacterSet():
                 stack.append(_Edges(can_be_empty=False))

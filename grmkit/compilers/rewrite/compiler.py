@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias, get_args
 from grmkit import _core
 from grmkit.arguments import check_iterable
 from grmkit.compilers.rewrite.boundaries import boundary_labels
+from grmkit.compilers.rewrite.mistakes import warn_of_mistakes
 from grmkit.compilers.rewrite.rule import (
     Parts,
     Rule,
@@ -100,7 +101,10 @@ def rewrite_parallel(
     for rule in rules:
         if not isinstance(rule, Rule):
             raise InvalidArgument(f"expected a Rule, not {type(rule).__name__}")
-    return _compiled(rules, direction, optional, longest, max_states, markers=markers)
+    result = compiled(rules, direction, optional, longest, max_states, markers=markers)
+    for rule in rules:
+        warn_of_mistakes(rule)
+    return result
 
 
 def rewrite_within(
@@ -115,19 +119,20 @@ def rewrite_within(
 
     That is the closure of an alphabet. A match starts and ends only between two of its members.
     """
-    return _compiled([rule], direction, optional, False, max_states, sigma_star=sigma_star)
+    return compiled([rule], direction, optional, False, max_states, sigma_star=sigma_star)
 
 
-def _compiled(
+def compiled(
     rules: Sequence[Rule],
     direction: Direction,
     optional: bool,
     longest: bool,
-    max_states: int | None,
+    max_states: int | None = None,
     *,
     markers: Iterable[int] = (),
     sigma_star: Operand | None = None,
 ) -> Fst:
+    """What the functions above do, with no check of the options and no warning of mistakes."""
     operands = [operand for rule in rules for operand in rule]
     token_type = token_type_of(operands if sigma_star is None else [*operands, sigma_star])
     changes = [rule.change for rule in rules if isinstance(rule.change, Fst)]
