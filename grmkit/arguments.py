@@ -35,6 +35,14 @@ def check_iterable(value: object, name: str) -> None:
         raise InvalidArgument(f"`{name}` must be a list or another iterable, not {_shown(value)}")
 
 
+def check_lines(value: object, name: str) -> None:
+    """A lone text is most likely the name of a file, which would be scored in its lines' place."""
+    if isinstance(value, str | os.PathLike):
+        hint = "for a file, give its lines; for one sentence, a list of one"
+        raise InvalidArgument(f"`{name}` must be a list of lines, not one text or path", hint=hint)
+    check_iterable(value, name)
+
+
 def check_callable(value: object, name: str) -> None:
     if not (value is None or callable(value)):
         raise InvalidArgument(f"`{name}` must be a function, not {_shown(value)}")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from grmkit import _core
-from grmkit.arguments import as_strings
+from grmkit.arguments import as_strings, check_lines
 from grmkit.errors import InvalidArgument, NoMatch
 from grmkit.fst.tokens import check_text
 from grmkit.pipelines.align import native
@@ -59,8 +59,10 @@ def error_rate(
     long, and as insertions or deletions beyond.
 
     Raises:
-        InvalidArgument: there are not equally many of each.
+        InvalidArgument: there are not equally many of each, or either is one text and no list.
     """
+    check_lines(references, "references")
+    check_lines(hypotheses, "hypotheses")
     sides = as_strings(references, "references"), as_strings(hypotheses, "hypotheses")
     if len(sides[0]) != len(sides[1]):
         message = f"there are {len(sides[0]):,} references, but {len(sides[1]):,} hypotheses"

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from grmkit.arguments import as_strings, check_iterable
+from grmkit.arguments import as_strings, check_lines
 from grmkit.errors import InvalidArgument, amending_warnings
 from grmkit.fst import tokens
 
@@ -32,9 +32,8 @@ def score(references: Sequence[str | Sequence[str]], translations: Sequence[str]
     """
     from grmkit.pipelines.align import error_rate
 
-    if isinstance(references, str) or isinstance(translations, str):
-        raise InvalidArgument("references and translations are lists of lines, not one text")
-    check_iterable(references, "references")
+    check_lines(references, "references")
+    check_lines(translations, "translations")
     references, translations = list(references), as_strings(translations, "translations")
     if len(references) != len(translations):
         counted = f"{len(references)} expected, {len(translations)} found"
@@ -61,7 +60,7 @@ def _nearest(references: str | Sequence[str], translation: str) -> str:
     if len(references) == 1:
         return references[0]
     with amending_warnings(lambda _: None):  # they are given once, for all lines
-        return min(references, key=lambda each: error_rate(each, translation).errors)
+        return min(references, key=lambda each: error_rate([each], [translation]).errors)
 
 
 def _has_words(*lines: str) -> bool:

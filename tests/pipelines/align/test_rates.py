@@ -1,5 +1,6 @@
 import math
 import random
+from pathlib import Path
 
 import pytest
 
@@ -65,3 +66,10 @@ def test_references_without_words():
 def test_bad_lines(hypotheses, cause):
     with pytest.raises(gk.InvalidArgument, match=cause):
         error_rate(["a"], hypotheses)
+
+
+@pytest.mark.parametrize("score", [error_rate, gk.mt.score])
+@pytest.mark.parametrize("sides", [("a.en", "b.en"), (["a"], "b.en"), (Path("a.en"), ["b"])])
+def test_the_name_of_a_file_is_not_scored(score, sides):
+    with pytest.raises(gk.InvalidArgument, match="list of lines"):
+        score(*sides)
