@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from grmkit.compilers.numerals import read_weight
+from grmkit.compilers.numerals import is_weight, read_weight
 from grmkit.errors import FormatError, InvalidArgument, Place, warn
 from grmkit.fst import Fst, string_map, tokens
 from grmkit.fst.tokens import TokenType
@@ -47,6 +47,22 @@ def _warn_of_quotes(text: str, name: str) -> None:
     for number, _ in telling[:1]:
         hint = "if a spreadsheet put them there, save the table without them"
         warn("the quotes around a field are part of it", place=Place(name, number), hint=hint)
+
+
+def numbers_for_outputs(text: str) -> list[str]:
+    """The second fields, if all are numbers and no line has a third: they may be meant as costs."""
+    numbers = []
+    for line in text.split("\n") if "\t" in text else ():
+        _, *fields = line.rstrip().split("\t")
+        if len(fields) > 1 or not all(map(is_weight, fields)):
+            return []
+        numbers += fields
+    return numbers
+
+
+def look_like_costs(numbers: Sequence[str]) -> bool:
+    """Words are often mapped to whole numbers, and seldom to so many fractions."""
+    return bool(numbers) and 2 * sum("." in each for each in numbers) >= len(numbers)
 
 
 def read_entries(text: str, name: str) -> Iterator[tuple[int, tuple[str, str, float]]]:

@@ -173,3 +173,19 @@ def test_a_stray_carriage_return_ends_no_line(grmkit):
     assert (
         json.loads(grmkit("align", "--files", "reference", "heard", "--json").stdout)["lines"] == 2
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "listed", "nearest", "warns"),
+    [
+        ("list.txt", "relieve\t9\nreceive\t0\n", "relieve", True),
+        ("list.tsv", "relieve\t9.5\nreceive\t0.5\n", "relieve", True),
+        ("list.tsv", "relieve\t9\nreceive\t0\n", "relieve", False),
+        ("list.txt", "relieve\t\t9\nreceive\t\t0\n", "receive", False),
+    ],
+)
+def test_costs_in_the_place_of_a_lists_outputs(grmkit, name, listed, nearest, warns):
+    Path(name).write_text(listed)
+    outcome = grmkit("align", "-", name, stdin=b"recieve\n")
+    assert (outcome.stdout, bool(outcome.stderr)) == (f"{nearest}\n", warns)
+    assert ("ENTRY⇥⇥COST" in outcome.stderr) == warns

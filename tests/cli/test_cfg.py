@@ -150,3 +150,21 @@ def test_openfst_reads_the_machine_with_its_words(grmkit):
     printed = subprocess.run(["fstprint", "g.fst"], capture_output=True, text=True, check=True)
     read = {line.split("\t")[2] for line in printed.stdout.splitlines() if line.count("\t") > 2}
     assert read == {"call", "now", "hang", "up", "ann", "12", "monkeys", "bob", "smith"}
+
+
+@pytest.mark.parametrize(
+    ("listed", "output", "warns"),
+    [
+        ("ann\t0.5\r\nbob\t2\r\ncy\r\n", "call 0.5", True),
+        ("ann\t1\nbob\t2\ncy\t0.5\n", "call 1", False),
+        ("ann\t0.5\nbob\tBob\n", "call 0.5", False),
+        ("ann\t0.5\t0\nbob\t0.25\n", "call 0.5", False),
+        ("ann\tann\t0.5\n", "call ann", False),
+    ],
+)
+def test_costs_in_the_place_of_a_lists_outputs(grmkit, listed, output, warns):
+    Path("call.cfg").write_text("S -> 'call' Name\nName -> 'nobody'\n")
+    Path("list.txt").write_text(listed)
+    outcome = grmkit("apply", "call.cfg", "--bind", "Name=list.txt", "call ann")
+    assert (outcome.stdout, bool(outcome.stderr)) == (f"{output}\n", warns)
+    assert ("PHRASE⇥PHRASE⇥COST" in outcome.stderr) == warns

@@ -8,8 +8,8 @@ from functools import cached_property
 
 from grmkit import fst
 from grmkit.compilers.cfg.parses import Filling
-from grmkit.compilers.table import read_entries
-from grmkit.errors import BudgetExceeded, Error, InvalidArgument
+from grmkit.compilers.table import look_like_costs, numbers_for_outputs, read_entries
+from grmkit.errors import BudgetExceeded, Error, InvalidArgument, Place, warn
 from grmkit.fst import Fst, Semiring, SymbolTable, tokens
 from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.operands import explained, without_special_arcs
@@ -20,6 +20,9 @@ _MOST_PHRASES = 1_000_000
 
 def read_list(text: str, name: str) -> Fst:
     """The machine of a list: on each line a phrase, then optionally an output and a weight."""
+    if look_like_costs(numbers_for_outputs(text)):
+        hint = "a cost is the third field: `PHRASE⇥PHRASE⇥COST`; if outputs are meant, add `⇥0`"
+        warn("the numbers after the phrases are outputs, not costs", place=Place(name), hint=hint)
     lines = (entry for _, entry in read_entries(text, name))
     return list_machine(entry for entry in lines if (entry[0] + entry[1]).strip())
 
