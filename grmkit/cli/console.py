@@ -29,8 +29,8 @@ def tell(text: str) -> None:
 
 
 def report(kind: str, message: object) -> None:
-    """Write an error or a warning."""
-    colour = "red" if kind == "error" else "yellow"
+    """Write an error, a warning or a note."""
+    colour = {"error": "red", "warning": "yellow"}.get(kind)
     tell(f"{click.style(f'{kind}:', fg=colour, bold=True)} {message}")
 
 

@@ -155,3 +155,15 @@ def test_a_writer_that_waits_gets_each_transcript(decode, start_grmkit):
             process.stdin.write(Path("one.npy").read_bytes())
             process.stdin.flush()
             assert process.stdout.readline() == b"cat sat\n"
+
+
+def test_a_failure_names_the_slots_that_are_not_bound(grmkit):
+    Path("g.cfg").write_text("S -> 'at' Who\nWho -> 'a'\n")
+    Path("who.txt").write_text("cat\n")
+    gk.asr.Graph.build("g.cfg", tokens=LETTERS, slots=["Who"]).save("open")
+    np.save("said.npy", scores_of("at|cat"))
+    np.save("cut.npy", scores_of("at"))
+    assert "bound to the slot `Who`" in grmkit("asr", "decode", "open", "said.npy").stderr
+    bound = grmkit("asr", "decode", "open", "said.npy", "cut.npy", "--bind", "Who=who.txt")
+    assert (bound.status, bound.stdout) == (1, "at cat\n\n")
+    assert "slot" not in bound.stderr

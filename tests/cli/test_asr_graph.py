@@ -206,3 +206,21 @@ def test_kaldi_reads_the_lang_folder(build):
 def test_mistakes_write_nothing(build, arguments, message):
     assert message in build(*arguments, status=2)
     assert sorted(each.name for each in Path().iterdir()) == ["lexicon.txt", "m.arpa"]
+
+
+@pytest.mark.parametrize(
+    ("first", "options", "said"),
+    [
+        ("_", [], ["warning"]),
+        ("[PAD]", [], ["warning"]),
+        ("Z", [], ["note"]),
+        ("_", ["--blank", "_"], []),
+        ("_", ["--topology", "none"], []),
+        ("<blk>", [], []),
+    ],
+)
+def test_it_says_when_no_blank_was_found(build, first, options, said):
+    Path("tokens.txt").write_text("\n".join([first, "F", "AA", "K", "S"]))
+    shown = build("-e", '"fox"', "--tokens", "tokens.txt", *options)
+    assert re.findall(r"(\w+): no blank was found .* `none`", shown) == said
+    assert ("`--blank`" in shown) == bool(said)

@@ -148,3 +148,12 @@ def test_a_damaged_archive_leaves_the_output_as_it_was(lattice):
     )
     assert (outcome.status, Path("out.ark").read_text()) == (2, "old")
     assert "<stdin>:12:7: expected the costs" in outcome.stderr
+
+
+@pytest.mark.parametrize("command", [["nbest"], ["posteriors"], ["oracle", "--reference", "said"]])
+def test_words_that_are_shown_as_numbers_get_one_note(lattice, command):
+    Path("said").write_text("a red fox\nb red\n")
+    assert lattice(*command, "lat.ark").stderr.count("note: the words are numbers; `--words") == 1
+    assert lattice(*command, *NAMED).stderr == ""
+    Path("spelt.ark").write_text("a\n0 1 red\n1\n\nb\n0 1 red\n1\n\n")
+    assert lattice(*command, "spelt.ark").stderr == ""

@@ -29,8 +29,8 @@ from grmkit.pipelines.asr.forms import bind_in_form, with_phones_of, with_words_
 from grmkit.pipelines.asr.grammars import Source, as_grammar, named_by, of_model
 from grmkit.pipelines.asr.graph import Graph
 from grmkit.pipelines.asr.layers import Stage
-from grmkit.pipelines.asr.tokens import as_tokens
-from grmkit.pipelines.asr.topologies import TOPOLOGIES
+from grmkit.pipelines.asr.tokens import as_tokens, likely_blank
+from grmkit.pipelines.asr.topologies import NO_BLANK, TOPOLOGIES
 
 
 @click.command(
@@ -160,6 +160,9 @@ def _built(grammar: str, reader: Reader, options: dict[str, Any]) -> Graph:
             if rules is None:
                 lexicon = with_phones_of(options["tokens"] or (), lexicon, normalize)
     graph = Graph.build(source, lexicon, phonology=rules, report=table.show, **options)
+    fell_back = options["tokens"] and not options["topology"] and graph.topology == "none"
+    if fell_back and not likely_blank(options["tokens"]):  # of which `build` has warned
+        show_progress(f"note: {NO_BLANK}; for CTC, name it with `--blank`")
     for name in sorted(bindings.keys() - fixed):
         graph = bind_in_form(graph, name, bindings[name], None, options["g2p"], normalize)
     return graph

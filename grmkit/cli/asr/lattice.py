@@ -19,7 +19,7 @@ from grmkit.cli.results import json_line, show_rate
 from grmkit.errors import Error, NoMatch, Place
 from grmkit.fst import SymbolTable, formats
 from grmkit.fst.lattices import Lattice, Sentence, load_lattices, save_lattices
-from grmkit.fst.lattices.storage import FORMATS
+from grmkit.fst.lattices.storage import FORMATS, has_unnamed_words
 from grmkit.fst.unicode_forms import Wanted
 from grmkit.pipelines.asr.lattices import Rescorer, oracle_rate
 
@@ -42,6 +42,15 @@ class _Input:
 
     def __iter__(self) -> Iterator[Lattice]:
         return (lattice.replace(**self.scales) for lattice in self.as_written())
+
+    def to_show(self) -> Iterator[Lattice]:
+        """The same, with one note if their words will be printed as numbers."""
+        may_need_words = self.words is None
+        for lattice in self:
+            if may_need_words and has_unnamed_words(lattice):
+                report("note", "the words are numbers; `--words GRAPH/words.txt` names them")
+                may_need_words = False
+            yield lattice
 
 
 _SCALES = {
@@ -168,7 +177,7 @@ def rescore(
 def nbest(lattices: _Input, nbest: int, as_json: bool) -> None:
     """Print each lattice's name and best distinct sentences, with tabs between."""
     status = 0
-    for lattice in lattices:
+    for lattice in lattices.to_show():
         sentences = _placed(lattice, lattice.nbest, nbest)
         if not sentences:
             report("error", NoMatch("the lattice has no path").at(Place(lattice.name or "<stdin>")))
@@ -188,7 +197,7 @@ def nbest(lattices: _Input, nbest: int, as_json: bool) -> None:
 @_json_option
 def posteriors(lattices: _Input, cost_scale: float, as_json: bool) -> None:
     """Print a line for each link with a word: name, link, start, end, word and probability."""
-    for lattice in lattices:
+    for lattice in lattices.to_show():
         probabilities = _placed(lattice, lattice.posteriors, cost_scale=cost_scale).tolist()
         for link, (word, start, end) in lattice.timed_words().items():
             if as_json:
@@ -221,7 +230,8 @@ def oracle(lattices: _Input, reference: str, normalize: Wanted, as_json: bool) -
             print(name, errors, text, sep="\t")
 
     references = list(files.read_lines(reference))
-    rate = oracle_rate(lattices, references, files.display_name(reference), show, normalize)
+    name = files.display_name(reference)
+    rate = oracle_rate(lattices.to_show(), references, name, show, normalize)
     show_rate(rate, words=True, as_json=as_json)
 
 

@@ -96,6 +96,13 @@ def format_for(lattice: Lattice, path: files.PathName) -> str:
     return lattice._extras.format if lattice._extras.format.startswith(named) else named
 
 
+def has_unnamed_words(lattice: Lattice) -> bool:
+    """Whether it came from an archive of numbers, with no table to name them."""
+    if not (lattice._extras.format.startswith("kaldi") and lattice.labels.any()):
+        return False
+    return all(word == str(label) for word, label in lattice.words.items() if label)
+
+
 def _with_keys(lattices: Iterable[Lattice]) -> Iterator[tuple[str, Lattice]]:
     return ((each.name or str(number), each) for number, each in enumerate(lattices, 1))
 

@@ -59,7 +59,7 @@ class Graph:
         context: int = 1,
         centre: int | None = None,
         independent: Iterable[str] = (),
-        phonology: Fst | None = None,
+        phonology: Fst | files.PathName | None = None,
         g2p: G2p | None = None,
         slots: Iterable[str] = (),
         lazy: bool = False,
@@ -81,7 +81,7 @@ class Graph:
             context: how many phones in a row a token depends on; 3 for names like `K-AE+T`.
             centre: which of them is being spoken, from 0. By default, `context // 2`.
             independent: phones that have one token in all contexts.
-            phonology: rules from the lexicon's phones to those that are spoken.
+            phonology: rules from the lexicon's phones to those that are spoken, or their file.
             g2p: a letter-to-sound model or its folder, for the words that the lexicon lacks.
             slots: non-terminals, or words such as `$CITY`, to leave open for `bind`.
             lazy: compose the lexicon with the grammar only where a search goes.
@@ -215,6 +215,11 @@ class Graph:
 
 def recipe_of(graph: Graph) -> Recipe | None:
     return graph._recipe
+
+
+def unbound_slots(graph: Graph) -> list[str]:
+    recipe = graph._recipe
+    return [name for name in recipe.slots if name not in recipe.fillings] if recipe else []
 
 
 def fillers_of(graph: Graph) -> frozenset[int]:

@@ -6,10 +6,12 @@ labels that its own grammar has, so every other phone goes through it as a priva
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from grmkit import fst
+from grmkit import files, fst
+from grmkit.compilers.loading import load
 from grmkit.errors import InvalidArgument, quote, warn
 from grmkit.fst import Fst, FstBuilder, SymbolTable, tokens
 from grmkit.fst.generated import generated_name
@@ -27,7 +29,8 @@ _Labels = tuple[int, ...]
 _Spellings = dict[_Labels, str]
 
 
-def as_rules(machine: Fst) -> Fst:
+def as_rules(source: Fst | files.PathName) -> Fst:
+    machine = load(source) if isinstance(source, str | os.PathLike) else source
     return fst.convert(as_plain_fst(machine), "tropical")
 
 

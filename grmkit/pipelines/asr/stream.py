@@ -15,6 +15,7 @@ from grmkit import _core
 from grmkit.errors import Error, InvalidArgument, NoMatch, Place, quote
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.operands import explained
+from grmkit.pipelines.asr.graph import unbound_slots
 from grmkit.pipelines.asr.results import Reporter
 from grmkit.pipelines.asr.scores import blocks, checked, warn_of_mistakes
 from grmkit.pipelines.asr.transcript import Transcript
@@ -151,6 +152,10 @@ class Stream:
             message = f"no path within the beam {what}"
             message += f"; the best has come to {quote(text)}" if text else ""
             hint = f"widen the beam or raise max-active; {_PARTIAL_HINT}"
+        if not self._impossible and (slots := unbound_slots(self._reporter.graph)):
+            names = " or ".join(f"`{name}`" for name in slots)
+            mend = f"no phrases are bound to the slot {names}: use `--bind`, or `Graph.bind`"
+            hint = f"{mend}; or else {hint}" if hint else mend
         error = NoMatch(message, offset=read, hint=hint)
         return error.at(self._place) if self._place else error
 

@@ -17,6 +17,7 @@ from grmkit.fst.formats.columns import check_columns
 from grmkit.fst.symbols import EPSILON_SYMBOL
 
 BLANKS = ("<blk>", "<blank>", "<pad>")
+_LIKE_A_BLANK = re.compile(r"[_ε∅]|[<\[]?(blank|blk|pad)[>\]]?|<b>", re.IGNORECASE)
 SPACE = "<space>"
 """The name of a token that is a space, which no column of text could hold."""
 
@@ -137,6 +138,11 @@ def blank_column(tokens: Sequence[str], blank: str | None) -> int:
         )
     hint = did_you_mean(blank, tokens) or "give its name, not its column"
     raise InvalidArgument(f"the blank {quote(blank)} is not among the tokens", hint=hint)
+
+
+def likely_blank(tokens: Sequence[str]) -> str | None:
+    """A token with a name that some models give their blank."""
+    return next(filter(_LIKE_A_BLANK.fullmatch, tokens), None)
 
 
 def label_table(tokens: Sequence[str]) -> SymbolTable:

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias, get_args
 
 from grmkit import _core, files
 from grmkit.arguments import check_path
-from grmkit.errors import InvalidArgument, quote
+from grmkit.errors import InvalidArgument, quote, warn
 from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.algorithms import lazy_core
@@ -17,10 +17,11 @@ from grmkit.fst.lazy.machine import CACHE
 from grmkit.pipelines.asr.contexts import Context, Window, most_neighbours
 from grmkit.pipelines.asr.hmms import HmmTable
 from grmkit.pipelines.asr.layers import NO_LABEL, Stopwatch, by_label, wrapped
-from grmkit.pipelines.asr.tokens import BLANKS, blank_column, label_table, named
+from grmkit.pipelines.asr.tokens import BLANKS, blank_column, label_table, likely_blank, named
 
 TopologyName: TypeAlias = Literal["none", "ctc", "hmm"]
 TOPOLOGIES: tuple[TopologyName, ...] = get_args(TopologyName)
+NO_BLANK = "no blank was found among the tokens, so the topology is `none`"
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ class Topology:
     ) -> Topology:
         """The topology that a user describes. Without a `name`, the rest implies one."""
         has_blank = blank is not None or not set(BLANKS).isdisjoint(tokens)
+        if not (name or has_blank) and hmms is None and (likely := likely_blank(tokens)):
+            hint = f"if {quote(likely)} is CTC's blank, name it with `--blank`"
+            warn(NO_BLANK, hint=f"{hint}; if not, give `--topology none`")
         name = name or ("hmm" if hmms is not None else "ctc" if has_blank else "none")
         if name not in TOPOLOGIES:
             raise InvalidArgument(f"unknown topology {name!r}", hint=f"use {', '.join(TOPOLOGIES)}")

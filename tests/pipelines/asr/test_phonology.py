@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import grmkit as gk
@@ -69,3 +71,10 @@ def test_likely_mistakes(spoken):
         spoken('export p = "[EH1]" -> "[AX]";', "ten")
     with pytest.warns(gk.GrmkitWarning), pytest.raises(gk.InvalidArgument, match="no sentence"):
         spoken('export p = "N" : "M";', "ten")
+
+
+@pytest.mark.parametrize("kind", [str, Path])
+def test_rules_from_the_name_of_their_file(tmp_path, kind):
+    (path := tmp_path / "p.grm").write_text('export p = "N" -> "M";')
+    graph = Graph.build(gk.fst.text("ten"), WORDS, phonology=kind(path))
+    assert graph.fst.apply("T EH M") == "ten"
