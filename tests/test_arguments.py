@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -38,3 +40,9 @@ def test_numpy_numbers_will_do():
 def test_a_codebook_is_a_machine():
     with pytest.raises(gk.InvalidArgument, match="no codebook"):
         gk.fst.decode(A, "codes.fst")
+
+
+@pytest.mark.parametrize("kind", [str, Path])
+def test_a_string_map_of_a_file_points_to_load(kind):
+    with pytest.raises(gk.InvalidArgument, match=r"`gk\.load` reads"):
+        gk.string_map(kind("months.tsv"))

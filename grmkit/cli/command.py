@@ -83,12 +83,16 @@ class Command(_WithExamples):
         remaining = deque(args)
         while remaining and remaining[0] != "--":
             plain += self.take(remaining, options)
+        flags = {each.partition("=")[0] for each in plain}
         try:
             return super().parse_args(ctx, [*plain, *remaining])
         except click.NoSuchOption as error:
-            if error.option_name.startswith("--"):
+            if error.option_name in ("-o", "--output") and error.option_name in flags:
+                hint = "This command writes to standard output: use > FILE."
+            elif error.option_name.startswith("--"):
                 raise
-            hint = "An argument that starts with - goes after --."
+            else:
+                hint = "An argument that starts with - goes after --."
             raise click.UsageError(f"{error.message} {hint}", ctx) from None
 
     def take(self, remaining: deque[str], options: dict[str, click.Option]) -> list[str]:

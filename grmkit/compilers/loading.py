@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -12,6 +13,7 @@ from grmkit import files
 from grmkit.arguments import as_paths, as_strings, check_mapping, check_path, check_string
 from grmkit.compilers import readers
 from grmkit.compilers.model import Model, Options, check_bindings
+from grmkit.errors import FileError
 from grmkit.fst import Fst, Semiring, SymbolTable
 
 _EXPORT = r"(?m)(?:^|;)[ \t]*export\s+(\w+)"
@@ -80,7 +82,16 @@ def load(
 
 
 def open_model(path: files.PathName, options: Options) -> Model:
-    return readers.read_model(files.or_shipped(path, options.watched.add), options)
+    try:
+        return readers.read_model(files.or_shipped(path, options.watched.add), options)
+    except FileError as error:
+        file, _, rule = os.fspath(path).rpartition(":")
+        if file and not files.is_on_disk(path) and files.is_on_disk(files.or_shipped(file)):
+            error.hint = (
+                f"name just `{file}`, and add `--rule {rule}`: one for each MODEL, in order."
+                " In Python, `load` takes `rule=`"
+            )
+        raise
 
 
 def rule_names(path: str) -> Collection[str]:

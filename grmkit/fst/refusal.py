@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from grmkit.errors import did_you_mean, quote
@@ -37,6 +38,16 @@ def expectation(
     if not choices:
         return None
     return f"expected {', '.join(choices[:-1])}{' or ' * (len(choices) > 1)}{choices[-1]}"
+
+
+def about_generated(names: Sequence[str], *, are_all: bool) -> str | None:
+    """A hint if generated labels were expected: all that was, or one whose name is like a class."""
+    like_a_class = [name for name in names if re.fullmatch(r"\^.+|(.-.)+.?", name)]
+    if not (like_a_class or (names and are_all)):
+        return None
+    name = (like_a_class or names)[0]
+    hint = f"`[{name}]` is a generated label, which no text has"
+    return f"{hint}: for a class of characters, write `/[{name}]/`" if like_a_class else hint
 
 
 def _class(characters: Sequence[str]) -> tuple[str, bool]:

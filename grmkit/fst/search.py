@@ -12,9 +12,10 @@ from grmkit.arguments import check_iterable
 from grmkit.errors import Error, InvalidArgument, NoMatch, quote
 from grmkit.fst import tokens
 from grmkit.fst.alphabet import Alphabet
+from grmkit.fst.generated import generated_name
 from grmkit.fst.numeric_semirings import NumericSemiring
 from grmkit.fst.operands import explained
-from grmkit.fst.refusal import MOST_EXPECTED, expectation
+from grmkit.fst.refusal import MOST_EXPECTED, about_generated, expectation
 from grmkit.fst.semiring import DISTRIBUTIVE, Semiring, Weight
 from grmkit.fst.shortest import check_count
 from grmkit.fst.spans import Layout, Span, spans_of
@@ -185,9 +186,14 @@ class Searcher:
     def _expectation(self, prefix: Sequence[int], piece: str) -> str | None:
         token_type = self._alphabet.input
         found = self._core.continuations(prefix, token_type == "byte", MOST_EXPECTED)
-        return expectation(
+        expected = expectation(
             [tokens.decode(labels, token_type) for labels in found.tokens],
             can_end=found.can_end,
             has_more=found.has_more,
             word=piece if isinstance(token_type, SymbolTable) else None,
         )
+        if token_type != "byte" and (isinstance(token_type, SymbolTable) or found.has_more):
+            return expected  # the same labels are words, or characters of a large class
+        names = [name for labels in found.tokens if (name := generated_name(labels[0]))]
+        more = about_generated(names, are_all=len(names) == len(found.tokens) and not found.can_end)
+        return f"{expected}; {more}" if more else expected

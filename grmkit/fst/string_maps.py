@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
@@ -35,8 +36,9 @@ def string_map(
     An entry with no output maps its input to itself. Symbol tables gain the words that they lack.
     `token_type` holds for both sides, unless `output_type` is given.
     """
-    if isinstance(entries, str):
-        raise InvalidArgument("`string_map` takes several entries", hint="use `text` for one")
+    if isinstance(entries, str | os.PathLike):
+        hint = "`gk.load` reads a .tsv file, and `gk.fst.text` makes the machine of one string"
+        raise InvalidArgument("`string_map` takes several entries", hint=hint)
     codec, alphabet = codec_for(semiring), alphabet_of(token_type, output_type)
     inputs, outputs, weights = _columns(
         list(entries.items() if isinstance(entries, Mapping) else entries)

@@ -125,3 +125,17 @@ def test_arguments_are_utf8_in_an_ascii_locale(start_grmkit):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     process = start_grmkit("apply", "-e", '"é" -> "ü"', "café", env=ascii_only)
     assert process.communicate() == ("cafü\n".encode(), b"")
+
+
+@pytest.mark.parametrize(
+    ("expression", "ending"),
+    [
+        ('"[0-9]"+', "no text has: for a class of characters, write `/[0-9]/`"),
+        ('"x" | "[a-zA-Z]"', "write `/[a-zA-Z]/`"),
+        ('"[noun]"', "`[noun]` is a generated label, which no text has"),
+        ('"x" | "[noun]"', 'expected "x" or "[noun]"'),
+        (r'"\[0-9\]"', 'expected "["'),
+    ],
+)
+def test_a_generated_label_that_was_expected_is_explained(grmkit, expression, ending):
+    assert grmkit("apply", "-e", expression, "1").stderr.endswith(f"{ending}\n")

@@ -212,3 +212,11 @@ def test_relabel_refuses_two_changes_of_one_label(grmkit):
     done = grmkit("fst", "relabel", "-e", '"a"', "--input-pairs", "pairs")
     assert done.status == 2
     assert "pairs:3: an earlier line changes 97 to 98" in done.stderr
+
+
+def test_a_rule_after_a_colon_points_to_the_option(grmkit):
+    Path("g.grm").write_text('export a = "x" : "y"; export b = "y" : "z";')
+    assert "`--rule a`" in grmkit("fst", "compose", "g.grm:a", "g.grm:b").stderr
+    assert "--rule" not in grmkit("fst", "compose", "none.grm:a", "g.grm").stderr
+    both = grmkit("fst", "compose", "g.grm", "g.grm", "--rule", "a", "--rule", "b").data
+    assert grmkit("apply", "-", "x", stdin=both).stdout == "z\n"

@@ -76,3 +76,19 @@ def test_errors_write_nothing(grmkit, arguments, message):
     assert outcome.status == 2
     assert message in outcome.stderr
     assert not Path("out.fst").exists()
+
+
+@pytest.mark.parametrize(
+    ("model", "lines", "mentions_tabs"),
+    [
+        (SWAP, "a b\nb a\n", True),
+        (SWAP, "a\tb\nb a\n", True),
+        (("-e", '"h" | "t"'), "h 3\n", True),
+        (("-e", '"h" | "t"'), "h t\n", False),
+        (SWAP, "a a\tb\n", False),
+    ],
+)
+def test_spaces_in_the_place_of_tabs(grmkit, model, lines, mentions_tabs):
+    said = grmkit("fst", "train", *model, "-", "-o", "out.fst", stdin=lines.encode()).stderr
+    assert "no path accepts" in said
+    assert ("only a tab divides" in said) == mentions_tabs

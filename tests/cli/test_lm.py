@@ -277,3 +277,18 @@ def test_ctrl_c_while_reading(start_grmkit, tmp_path):
         process.stdin.close()
         assert (process.wait(20), process.stderr.read()) == (130, b"")
     assert not output.exists()
+
+
+def test_convert_takes_its_output_in_either_way(grmkit):
+    assert grmkit("lm", "convert", "b.arpa", "one.fst").status == 0
+    assert grmkit("lm", "convert", "b.arpa", "-o", "two.fst").status == 0
+    assert Path("one.fst").read_bytes() == Path("two.fst").read_bytes()
+    for wrong in ([], ["one.fst", "-o", "two.fst"]):
+        assert "Give OUT once" in grmkit("lm", "convert", "b.arpa", *wrong).stderr
+
+
+@pytest.mark.parametrize("flag", [["-o", "out"], ["--output=out"]])
+def test_a_command_with_no_output_file_says_where_it_writes(grmkit, flag):
+    outcome = grmkit("lm", "score", "b.arpa", "text", *flag)
+    assert outcome.status == 2
+    assert "writes to standard output" in outcome.stderr

@@ -22,7 +22,8 @@ from grmkit.pipelines.lm.forms import in_one_form, spelt_as_in, warn_of_other_fo
     "convert", cls=Command, examples=["grmkit lm convert weather.arpa G.fst --backoff disambig"]
 )
 @click.argument("source", metavar="IN")
-@click.argument("output", metavar="OUT")
+@click.argument("target", metavar="OUT", required=False)
+@click.option("-o", "--output", metavar="OUT", help="Another way to give OUT.")
 @click.option(
     "--backoff",
     type=click.Choice(BACKOFFS),
@@ -40,7 +41,8 @@ from grmkit.pipelines.lm.forms import in_one_form, spelt_as_in, warn_of_other_fo
 @normalize_option
 def command(
     source: str,
-    output: str,
+    target: str | None,
+    output: str | None,
     backoff: Backoff | None,
     words: str | None,
     format: str | None,
@@ -53,6 +55,9 @@ def command(
     IN is any of those, or a machine from Kaldi or OpenGrm. If OUT's ending does not say which to
     write, a machine becomes ARPA text and anything else a machine.
     """
+    if (target is None) == (output is None):
+        raise click.UsageError("Give OUT once, after IN or with -o. For standard output it is -.")
+    output = output or target or ""
     check_one_pipe(source, words)
     format = format or ENDINGS.get(files.ending(output))
     if backoff and format in WRITERS:

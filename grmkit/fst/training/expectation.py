@@ -116,6 +116,8 @@ class Expectation:
             "output": examples.outputs[index],
         }
         reason = f"the first is {examples.spelt(index)}"
+        if self._may_lack_a_tab(index):
+            reason += " (only a tab divides fields, and its line has none)"
         for side, text in sides.items():
             table = self._cascade.token_type(side)
             if text and isinstance(table, SymbolTable) and self._cascade.unknown(side) is None:
@@ -128,6 +130,14 @@ class Expectation:
         if len(known) == 2 and (sides["output"] or "").isdecimal():
             return f"{reason}; if that is a count, `observed` must name the side of the text"
         return reason
+
+    def _may_lack_a_tab(self, index: int) -> bool:
+        """Whether a space may stand where a tab should: before an output, or before a count."""
+        examples = self._examples
+        pieces = (examples.inputs[index] or examples.outputs[index] or "").split()
+        if len(pieces) < 2 or index not in examples.untabbed:
+            return False
+        return pieces[-1].isdecimal() or not self._cascade.middle.is_acceptor
 
     def _encoded(self, texts: Sequence[Text], side: Side) -> NDArray[np.int32]:
         """The labels of all `texts`, with an epsilon after each."""
