@@ -1,6 +1,7 @@
 """Random rules against their definition and against Pynini, in all outputs and weights."""
 
 import itertools
+import random
 import re
 
 import pytest
@@ -8,7 +9,14 @@ import pytest
 import grmkit as gk
 from grmkit.compilers.rewrite import Rule, rewrite_parallel
 from grmkit.fst import tokens
-from tests.compilers.rewrite_oracle import BOS, EOS, random_rules, rewritten
+from tests.compilers.rewrite_oracle import (
+    BOS,
+    EOS,
+    Expression,
+    random_expression,
+    random_rules,
+    rewritten,
+)
 from tests.oracle import SEMIRINGS, assert_same, paths, strings, summed
 
 DIRECTIONS = {"left-to-right": "ltr", "right-to-left": "rtl", "simultaneous": "sim"}
@@ -69,6 +77,27 @@ def test_parallel_rules_follow_the_definition(direction, optional, longest):
 def test_rules_over_code_points_follow_the_definition(direction):
     rules = random_rules(direction, "aé", count=2)
     check(rules, strings("aé😀", 3), "log", "utf8", direction=direction)
+
+
+def with_classes(expression):
+    """`expression`, in which a leaf of several characters stands for any one of them."""
+    if len(members := expression.operator) > 1:
+        return Expression("|", (Expression(members[0]), with_classes(Expression(members[1:]))))
+    return expression._replace(parts=tuple(map(with_classes, expression.parts)))
+
+
+@pytest.mark.filterwarnings("ignore:.*never matches in the")
+@pytest.mark.parametrize(("direction", "optional"), MODES)
+def test_contexts_that_treat_a_boundary_like_another_label(direction, optional):
+    """The compiler merges labels that no part of a rule tells apart."""
+    groups = [BOS + EOS, BOS + "z", EOS + "z", BOS + "a", EOS + "a", "z" + BOS + EOS]
+    for seed in range(20):
+        rng = random.Random(f"{seed} {direction} {optional}")
+        leaves = [rng.choice(groups)] * 2 + ["a", "b"]
+        left, right = (with_classes(random_expression(rng, leaves, 1)) for _ in range(2))
+        [rule] = random_rules(rng.random(), "ab")
+        rules = [rule._replace(left=left, right=right)]
+        check(rules, strings("abz", 3), "log", direction=direction, optional=optional)
 
 
 def test_rules_over_a_symbol_table_follow_the_definition():
