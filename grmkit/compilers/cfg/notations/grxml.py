@@ -16,6 +16,7 @@ from grmkit.compilers.cfg.notations.expansions import (
     Reference,
     Words,
 )
+from grmkit.compilers.cfg.notations.spaces import OddSpaces
 from grmkit.compilers.cfg.notations.srgs import Declaration, Grammar
 from grmkit.compilers.cfg.notations.text import Mistake, Span, Text
 from grmkit.compilers.cfg.rules import Tag
@@ -42,7 +43,7 @@ _ATTRIBUTES = {
 _DECLARATIONS = {"mode": "mode", "root": "root", f"{_XML}lang": "language", f"{_XML}base": "base"}
 _START_TAG = re.compile(r"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 _ENTITY = re.compile(r"&(?!#|(?:amp|lt|gt|quot|apos);)([^;]*);")
-_TOKEN = re.compile(r'"([^"]*)"|([^ \t\r\n"]+)|"')
+_TOKEN = re.compile(r'"([^"]*)"|([^\s"](?:[^ \t\r\n"]*[^\s"])?)|"')
 _BLANKS = " \t\r\n"
 
 
@@ -76,6 +77,7 @@ class _Reader:
         self._foreign: set[str] = set()
         self._pieces: list[str] = []  # the characters since the last tag
         self._pieces_start = 0
+        self._spaces = OddSpaces(text)
 
     def read(self) -> Grammar:
         parser = self._parser
@@ -170,6 +172,8 @@ class _Reader:
                 raise Mistake(span, message, "words go in a <rule> or an <item>")
             if match.lastindex is None:
                 raise Mistake(span, 'this `"` is never closed')
+            if match[2] and not match[2].isascii():
+                self._spaces.check_inside(match[2], span)
             element.items.append(Words(match[match.lastindex], span))
             element.is_empty = False
 

@@ -15,6 +15,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput
 
 from grmkit.compilers.cfg.notations import expansions
 from grmkit.compilers.cfg.notations.expansions import Alternative, Expansion, Item, Words
+from grmkit.compilers.cfg.notations.spaces import OddSpaces
 from grmkit.compilers.cfg.notations.text import Mistake, Span, Text
 from grmkit.errors import did_you_mean, quote
 
@@ -108,11 +109,15 @@ class Parser:
         parser: Any = self._lark.parse_interactive(" " * start + text.content[start:])
         statement: list[Token] = []
         brackets: list[Token] = []
+        spaces = OddSpaces(text) if OddSpaces.are_in(text) else None
         try:
             for token in parser.lexer_thread.lex(parser.parser_state):
                 if not text.is_clean and token.type != "STRING":  # a `meta` is as a comment
                     text.check_characters(span_of(token))
                 parser.feed_token(token)
+                if spaces and token.type == "WORD":
+                    spaces.check_before(span_of(token))
+                    spaces.check_inside(token.value, span_of(token))
                 statement.append(token)
                 if token.type == "SEMICOLON":
                     statement.clear()

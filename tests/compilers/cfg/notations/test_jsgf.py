@@ -28,7 +28,7 @@ from tests.compilers.cfg.notations.support import (
         (r'"New  York" "\"a\\" "*;//"', {'New York "a\\ *;//': 1}),
         ("don't AC/DC 3.5 public", {"don't AC/DC 3.5 public": 1}),
         ("a/* ; */b// | c\n c", {"a b c": 1}),
-        ("开灯\u3000é", {"开灯 é": 1}),
+        ("开灯\u3000 é", {"开灯 é": 1}),
     ],
 )
 def test_expansions(expansion, expected):

@@ -111,3 +111,41 @@ def test_a_legacy_encoding_names_the_option(words, template, actual):
 def test_any_white_space_may_stand_around_a_weight():
     parse = gk.Cfg.from_text("#ABNF 1.0;\nlanguage en; public $r = /3\x1e/ a | b;").match("b")
     assert parse.weight == pytest.approx(math.log(4))
+
+
+def grammar_of(template, expansion):
+    return gk.Cfg.from_text(template.format(encoding="UTF-8", word=expansion))
+
+
+@in_each_notation
+@pytest.mark.parametrize("space", "\xa0\u2007\u202f")
+def test_a_no_break_space_inside_a_word_is_part_of_it(template, space):
+    word = f"10{space}000{space}000"
+    with pytest.warns(GrmkitWarning, match=f"U\\+{ord(space):04X} makes one word of") as caught:
+        bare = grammar_of(template, f"{word} {word}")
+    assert len(caught) == 1
+    for cfg in (bare, grammar_of(template, f'"{word}" "{word}"')):
+        text = f"{word} {word}"
+        assert cfg.apply_many([text, text.replace(space, " ")]) == [text, None]
+
+
+@in_each_notation
+@pytest.mark.parametrize("expansion", ["_a b_", "\n__a\n__b", "a_ _b", "a _ b", '"a"_b', 'a_"b"'])
+@pytest.mark.parametrize("space", "\xa0\u3000")
+def test_any_space_beside_a_word_is_white_space(template, expansion, space):
+    cfg = grammar_of(template, expansion.replace("_", space))
+    assert list(sentences(cfg.compile())) == ["a b"]
+
+
+@pytest.mark.parametrize(
+    ("notation", "message", "sentence"),
+    [
+        ("jsgf", ":3:16: the space U\\+3000 parts two words", "开灯 é"),
+        ("abnf", ":3:15: the space U\\+3000 parts two words", "开灯 é"),
+        ("xml", "U\\+3000 makes one word", "开灯\u3000é"),
+    ],
+)
+def test_another_space_between_two_words_is_a_warning(notation, message, sentence):
+    with pytest.warns(GrmkitWarning, match=message):
+        cfg = grammar_of(TEMPLATES[notation], "开灯\u3000é")
+    assert list(sentences(cfg.compile())) == [sentence]
