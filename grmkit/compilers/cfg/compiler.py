@@ -15,13 +15,12 @@ from grmkit.compilers.cfg.lowering import ANY_WORD, lowered, stand_in
 from grmkit.compilers.cfg.recursion import refuse_self_embedding
 from grmkit.compilers.cfg.rules import Nonterminal, Rules, Source
 from grmkit.compilers.cfg.slots import Slot
+from grmkit.compilers.cfg.vocabulary import any_word, on_alphabet, shared_alphabet
 from grmkit.compilers.cycles import has_divergent_cycle
 from grmkit.compilers.garbage import making_many
 from grmkit.errors import BudgetExceeded, Divergent, Place, warn
 from grmkit.fst import Fst, FstBuilder, Semiring, SymbolTable
-from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.numeric_semirings import LOG, TROPICAL, as_semiring
-from grmkit.fst.operands import retyped
 from grmkit.fst.symbols import EPSILON
 
 _ANY_LABEL = 1 << 30  # and the slots after it: far from the words that bound machines bring
@@ -103,15 +102,10 @@ class Compiler:
                 warn(f"{subject} sentence{within}", place=place, hint=None if within else hint)
 
     def _filled(self, frame: Fst, parts: dict[int, Fst], *, has_any: bool, lazy: bool) -> Fst:
-        tables = (side for part in parts.values() for side in (part.input_type, part.output_type))
-        table = self.words
-        for each in {id(each): each for each in tables if isinstance(each, SymbolTable)}.values():
-            table = table.extended(word for word, label in each.items() if label)
-        parts = {label: retyped(part, table, table) for label, part in parts.items()}
-        alphabet = Alphabet(table, table)
+        alphabet = shared_alphabet(self.words, parts.values(), has_any=has_any)
+        parts = {label: on_alphabet(part, alphabet, lazy=lazy) for label, part in parts.items()}
         if has_any:
-            parts = _with_any_word(parts, table, frame.semiring)
-            alphabet = parts[_ANY_LABEL]._alphabet
+            parts[_ANY_LABEL] = any_word(alphabet, frame.semiring)
         frame = frame._relabeled([], [], alphabet)
         if not parts:
             return frame
@@ -124,24 +118,6 @@ class Compiler:
                 hint="each use of a bound machine is a copy of it; `apply` needs no copies",
             )
         return fst.replace(frame, parts).optimize()
-
-
-def _with_any_word(parts: dict[int, Fst], table: SymbolTable, semiring: Semiring) -> dict[int, Fst]:
-    """Any word is each word of the table, which gains one for all that it lacks."""
-    unknown = next(filter(None, (part._alphabet.unknown for part in parts.values())), None)
-    if unknown is None:
-        name = "<unk>"
-        while name in table:
-            name = f"<{name}>"
-        table = table.extended([name])
-        unknown = table[name]
-    builder = FstBuilder(semiring=semiring, token_type=table)
-    before, after = builder.add_states(2)
-    builder.add_arcs(before, after, [label for label in table.values() if label])
-    builder.set_final(after)
-    alphabet = Alphabet(table, table, unknown=unknown)
-    parts = parts | {_ANY_LABEL: builder.build()}
-    return {label: part._relabeled([], [], alphabet) for label, part in parts.items()}
 
 
 def _check_convergence(machine: Fst, start: Nonterminal) -> None:

@@ -8,11 +8,12 @@ from functools import cached_property
 
 from grmkit import fst
 from grmkit.compilers.cfg.parses import Filling
+from grmkit.compilers.cfg.vocabulary import with_plain_arcs
 from grmkit.compilers.table import look_like_costs, numbers_for_outputs, read_entries
 from grmkit.errors import BudgetExceeded, Error, InvalidArgument, Place, warn
 from grmkit.fst import Fst, Semiring, SymbolTable, tokens
 from grmkit.fst.lazy.defined import in_semiring
-from grmkit.fst.operands import explained, without_special_arcs
+from grmkit.fst.operands import explained
 from grmkit.fst.string_maps import Entry
 
 _MOST_PHRASES = 1_000_000
@@ -49,6 +50,14 @@ class Slot:
     def may_rewrite(self) -> bool:
         return self.machine._is_lazy or not self.machine.is_acceptor
 
+    @cached_property
+    def _may_accept(self) -> bool:
+        """An acceptor passes on the very words, also those that it reads as `<unk>`."""
+        machine = self.machine
+        if machine._is_lazy:  # to ask would expand it
+            return machine.input_type == machine.output_type
+        return machine.is_acceptor
+
     def fillings(self, words: Sequence[str], begin: int, n: int) -> tuple[list[Filling], int]:
         """The `n` best outputs for each stretch from `begin`, and how far the machine could read.
 
@@ -58,7 +67,7 @@ class Slot:
         found: list[Filling] = []
         reach, shorter = begin, 0
         for end in range(begin, len(words) + 1):
-            labels = searcher.encode(" ".join(words[begin:end]))
+            labels = searcher.encode(phrase := " ".join(words[begin:end]))
             readable = searcher.readable_prefix(labels) or 0
             # Among characters, a word has been read only if the space after it can be too.
             is_whole = readable > shorter or isinstance(self.machine.input_type, SymbolTable)
@@ -66,7 +75,7 @@ class Slot:
             if readable < len(labels):
                 break
             shorter = len(labels)
-            for output, cost in reversed(self._outputs(labels, n)):
+            for output, cost in reversed(self._outputs(phrase, labels, n)):
                 found.append(self.filling(begin, end, output, cost))
                 reach = end
         else:
@@ -76,13 +85,17 @@ class Slot:
     def filling(self, begin: int, end: int, output: str, cost: float) -> Filling:
         return Filling(self.name, begin, end, tokens.WORD.findall(output), cost)
 
-    def _outputs(self, labels: Sequence[int], n: int) -> list[tuple[str, float]]:
+    def _outputs(self, phrase: str, labels: list[int], n: int) -> list[tuple[str, float]]:
         """`nbest` without its spans or its explanation of a failure, which cost far more."""
         machine = self.machine
         with explained(machine, f"`{self.name}` has no best output"):
             found = machine._forward._core.nbest(labels, n)
-        decode = machine._codec.decode
-        return [(tokens.decode(x.output, machine.output_type), decode(x.weight)) for x in found]
+
+        def spelt(output: list[int]) -> str:
+            is_copy = self._may_accept and output == labels
+            return phrase if is_copy else tokens.decode(output, machine.output_type)
+
+        return [(spelt(each.output), machine._codec.decode(each.weight)) for each in found]
 
     def over_words(self, semiring: Semiring) -> Fst:
         """The machine with a word on each arc and no special arcs, to be part of a larger one."""
@@ -96,7 +109,7 @@ class Slot:
     def _over_words(self) -> Fst:
         machine = self.machine
         if all(isinstance(each, SymbolTable) for each in (machine.input_type, machine.output_type)):
-            return without_special_arcs(machine)
+            return with_plain_arcs(machine)
         hint = "bind a list or a machine of words; `apply` can use this one as it is"
         if fst.connect(machine).is_cyclic:
             raise InvalidArgument("its characters spell endlessly many words", hint=hint)

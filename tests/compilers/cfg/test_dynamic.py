@@ -1,11 +1,12 @@
 """Bound machines and active rules, in matching and in compiled machines."""
 
 import math
+import random
 
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.cfg import compiler
+from grmkit.compilers.cfg import compiler, vocabulary
 from tests.compilers.cfg.oracle import derived, embeds_itself, parsed, random_grammar, sentences
 from tests.compilers.cfg.test_parser import built
 from tests.oracle import assert_same, strings
@@ -87,6 +88,76 @@ def test_a_language_model_takes_dictation(tmp_path):
     expected = pytest.approx(3.5 * math.log(10))
     assert cfg.match("call hi zork at home").weight == expected
     assert cfg.compile().nbest("call hi zork at home", 1)[0].weight == expected
+
+
+@pytest.fixture
+def dictation(tmp_path):
+    (tmp_path / "m.arpa").write_text(ARPA)
+    return gk.load(tmp_path / "m.arpa")
+
+
+SEND = "S -> 'send' M 'now'\nM -> 'x'"
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize(("word", "written"), [("send", "send"), ("zz", "<unk>")])
+def test_dictation_may_hold_the_words_of_the_grammar(dictation, lazy, word, written):
+    machine = gk.Cfg.from_text(SEND).bind("M", dictation).compile(lazy=lazy)
+    [path] = machine.nbest(f"send hi {word} now", 2)
+    assert path.output == f"send hi {written} now"
+    assert path.weight == pytest.approx(3.5 * math.log(10))
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_an_acceptor_passes_on_the_words_that_it_does_not_know(dictation, lazy):
+    model = gk.fst.lazy.project(dictation, "input") if lazy else dictation
+    cfg, text = gk.Cfg.from_text(SEND).bind("M", model), "send hi zz now"
+    parses = [cfg.match(text), *cfg.nbest(text, 2), *cfg.parses(text, 2)]
+    assert {(each.output, each.spans) for each in parses} == {(text, (((0, 14), (0, 14)),))}
+    assert cfg.apply(text) == text
+
+
+def random_slot(rng):
+    """A machine of a few words. It may be open, have special arcs, or write other words."""
+    words = rng.sample(["a", "b", "c", "<unk>", "<UNK>", "*"], 3)
+    table = gk.SymbolTable(words)
+    kind = rng.choice(["unknown", "unknown", "rest", "any", None])
+    rewrites = rng.random() < 0.3
+    builder = gk.FstBuilder(token_type=table)
+    builder.set_final(builder.add_states(3)[-1])
+    for _ in range(6):
+        label = rng.randint(1, 3)
+        output = rng.randint(0, 2) if rewrites else label
+        builder.add_arc(rng.randrange(2), rng.randrange(3), label, output, rng.random())
+    machine = builder.build()
+    return machine._relabeled([], [], machine._alphabet._replace(**{kind: 3} if kind else {}))
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_open_machines_compile_to_what_the_parser_matches(lazy):
+    words = ["a", "b", "c", "zz", "<unk>", "<UNK>", "*"]
+    texts = [" ".join(words[int(x)] for x in each) for each in strings("0123456", 3)]
+    for seed in range(16):
+        rng = random.Random(seed)
+        literal = rng.choice(["b", "<unk>", "*"])
+        plain = gk.Cfg.from_text(f"S -> 'a' M | N '{literal}' | M N\nM -> 'c'\nN -> 'c'")
+        cfg = plain.bind("M", random_slot(rng)).bind("N", random_slot(rng))
+        machine, outputs = cfg.compile(lazy=lazy), cfg.apply_many(texts)
+        assert [x is None for x in machine.apply_many(texts)] == [x is None for x in outputs]
+        for text in (text for text, x in zip(texts, outputs, strict=True) if x is not None):
+            parse, [path] = cfg.match(text), machine.nbest(text, 1)
+            assert path.weight == pytest.approx(parse.weight, abs=1e-3)
+            unknown = machine.input_type.symbol(machine._alphabet.unknown or 0)
+            for ours, theirs in zip(path.output.split(), parse.output.split(), strict=True):
+                assert ours in (theirs, unknown)
+
+
+def test_the_arcs_for_words_that_a_model_lacks_have_a_budget(dictation, monkeypatch):
+    monkeypatch.setattr(vocabulary, "MAX_ARCS", 2)
+    cfg = gk.Cfg.from_text(SEND).bind("M", dictation)
+    with pytest.raises(gk.BudgetExceeded, match="words that it reads as `<unk>`"):
+        cfg.compile()
+    assert cfg.compile(lazy=True).apply("send now now") == "send now now"
 
 
 def test_a_failure_inside_a_phrase_is_placed_there():
