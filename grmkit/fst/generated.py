@@ -12,7 +12,7 @@ from grmkit.errors import BudgetExceeded
 
 BOS_LABEL = 0xF8FE
 EOS_LABEL = 0xF8FF
-GENERATED_LABELS = range(0xF0000, 0x110000)
+GENERATED_LABELS = range(0xF0000, 0x10FFFE)  # where Unicode's private use ends
 
 _labels = {"BOS": BOS_LABEL, "EOS": EOS_LABEL}
 _names = {label: name for name, label in _labels.items()}

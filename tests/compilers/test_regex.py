@@ -191,3 +191,17 @@ def test_what_is_too_large_is_a_budget_error(pattern, token_type, cause):
     with pytest.raises(gk.BudgetExceeded, match=cause) as caught:
         gk.regex(pattern, token_type=token_type)
     assert caught.value.place.text == pattern
+
+
+@pytest.mark.parametrize(
+    ("pattern", "labels"),
+    [
+        (r"[\uf8fd-\uf900]", [0xF8FD, 0xF900]),
+        (r"[\U000effff-\U0010ffff]", [0xEFFFF, 0x10FFFE, 0x10FFFF]),
+        (r"[a\uf8ff]", [0x61, 0xF8FF]),
+        (r"[\U000f0000-\U000f0001]", [0xF0000, 0xF0001]),
+    ],
+)
+def test_a_class_of_code_points_skips_the_reserved_labels_that_it_runs_into(pattern, labels):
+    assert gk.regex(pattern, token_type="utf8").labels("input") == labels
+    assert gk.regex(pattern).apply(chr(labels[-1])) == chr(labels[-1])

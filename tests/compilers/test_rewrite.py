@@ -8,8 +8,6 @@ import pytest
 import grmkit as gk
 from grmkit.compilers.rewrite import Rule, rewrite_parallel, rewrite_within
 from grmkit.fst import closure, from_labels, text, union
-from grmkit.fst.characters.acceptors import one_of
-from grmkit.fst.characters.sets import CharacterSet
 from grmkit.fst.generated import BOS_LABEL, generated_label
 from tests.compilers.test_rewrite_random import DIRECTIONS, outputs
 from tests.oracle import assert_same, machine, paths, strings
@@ -150,15 +148,17 @@ def test_states_share_the_arcs_of_all_other_code_points():
 @pytest.mark.parametrize("token_type", ["byte", "utf8"])
 def test_a_boundary_is_not_the_character_that_has_its_label(token_type):
     change = gk.cross(text("a", token_type=token_type), "b")
-    not_x = one_of(~CharacterSet.of_text("x"), token_type)
-    texts = ["a", "xa", "\uf8fea"]
+    not_x = gk.regex("[^x]", token_type=token_type)
+    texts = ["a", "xa", "ya", "\uf8fea"]
+    reserved = "b" if token_type == "byte" else "a"  # no class of code points has that one
 
     def ends(left):
         return [output[-1] for output in gk.rewrite(change, left).apply_many(texts)]
 
-    assert ends(not_x) == ["a", "a", "b"]
-    assert ends(gk.BOS) == ["b", "a", "a"]
-    assert ends(gk.BOS | not_x) == ["b", "a", "b"]
+    assert ends(not_x) == ["a", "a", "b", reserved]
+    assert ends("\uf8fe") == ["a", "a", "a", "b"]
+    assert ends(gk.BOS) == ["b", "a", "a", "a"]
+    assert ends((gk.BOS | not_x).optimize()) == ["b", "a", "b", reserved]
 
 
 def test_a_rule_is_minimal():

@@ -7,7 +7,7 @@ import re
 import pytest
 
 import grmkit as gk
-from grmkit.compilers.rewrite import Rule, rewrite_parallel
+from grmkit.compilers.rewrite import Rule, rewrite_parallel, rewrite_within
 from grmkit.fst import tokens
 from tests.compilers.rewrite_oracle import (
     BOS,
@@ -98,6 +98,30 @@ def test_contexts_that_treat_a_boundary_like_another_label(direction, optional):
         [rule] = random_rules(rng.random(), "ab")
         rules = [rule._replace(left=left, right=right)]
         check(rules, strings("abz", 3), "log", direction=direction, optional=optional)
+
+
+def test_optimized_contexts_with_a_wide_class_of_code_points():
+    """The class, for which `z` stands, runs through the labels of both boundaries."""
+    wide = gk.regex(r"[z\uf8f0-\uf90f]", token_type="utf8")
+    machines = {"z": wide, BOS: gk.BOS, EOS: gk.EOS}
+
+    def leaf(char):
+        return machines.get(char) or gk.fst.text(char, token_type="utf8")
+
+    for seed, direction in zip(range(24), itertools.cycle(DIRECTIONS)):
+        rng = random.Random(seed)
+        left, right = (
+            with_classes(random_expression(rng, [end + "z", end + "z", "z", "a"], 1))
+            for end in (BOS, EOS)
+        )
+        [rule] = random_rules(seed, "ab")
+        contexts = [each.build(leaf, gk.Fst.star).optimize() for each in (left, right)]
+        change = rule_of(rule, "log", "utf8").change
+        sigma = gk.regex(r"[abz\uf8f0-\uf90f]*", token_type="utf8")  # far quicker than all of them
+        fst = rewrite_within(Rule(change, *contexts), sigma, direction=direction)
+        definition = rule._replace(left=left, right=right).for_oracle()
+        for text in strings("abz", 3):
+            assert_same(outputs(fst, text), rewritten(text, [definition], "log", direction))
 
 
 def test_rules_over_a_symbol_table_follow_the_definition():

@@ -19,7 +19,7 @@ from grmkit.errors import BudgetExceeded, InvalidArgument
 from grmkit.fst import Fst, FstBuilder, Semiring
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.characters.acceptors import check_character_type, one_of
-from grmkit.fst.characters.sets import CharacterSet, partition
+from grmkit.fst.characters.sets import CharacterSet, partition, without_reserved
 from grmkit.fst.optimization import DELTA
 from grmkit.fst.symbols import EPSILON
 from grmkit.fst.tokens import TokenType
@@ -41,7 +41,8 @@ def regex(
     """Return the acceptor of the strings that `re.fullmatch(pattern, …)` matches.
 
     Each string has one path, of weight one. The machine is minimal and deterministic, unless that
-    would take too many states and it can be deterministic from right to left instead.
+    would take too many states and it can be deterministic from right to left instead. Over code
+    points, a class leaves out the private-use characters that are boundaries and generated labels.
 
     Raises:
         GrammarError: the pattern is invalid, or has a back-reference, a conditional, a lookaround,
@@ -56,7 +57,7 @@ def regex(
     check_character_type(token_type)
     codec = codec_for(semiring)
     try:
-        compiler = _Compiler(pattern)
+        compiler = _Compiler(pattern, token_type)
         core = _spelt(compiler.automaton(), compiler.blocks, token_type)
     except BudgetExceeded as error:
         raise error.at(place_in(pattern)) from None
@@ -71,9 +72,11 @@ def regex(
 class _Compiler:
     """Builds the tropical automaton of one pattern over the labels of its `blocks`."""
 
-    def __init__(self, pattern: str):
+    def __init__(self, pattern: str, token_type: TokenType):
         self._pattern = pattern
         steps = parse(pattern)
+        if token_type == "utf8":
+            steps = [without_reserved(x) if isinstance(x, CharacterSet) else x for x in steps]
         self._steps = _with_repeats_joined(steps)
         self._copied = 0
 

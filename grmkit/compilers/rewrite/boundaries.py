@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from grmkit.errors import InvalidArgument, quote
-from grmkit.fst import Fst, FstBuilder, from_labels
-from grmkit.fst.arrays import arc_sources
+from grmkit.fst import Fst, from_labels
 from grmkit.fst.generated import BOS_LABEL, EOS_LABEL
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
 from grmkit.fst.tokens import TokenType, spell
@@ -52,26 +51,8 @@ def _is_word(label: int, token_type: TokenType) -> bool:
 
 
 def with_boundaries_apart(context: Fst) -> Fst:
-    """`context` with labels for its boundaries that no character has.
-
-    Over code points, a class such as `[^a]` holds the two labels as characters. Their arcs then run
-    beside the arc of the code point before them, which the arc of a boundary does not.
-    """
-    if context.input_type != "utf8" or context._core.properties().max_input < BOS_LABEL:
+    """`context` with labels for its boundaries that no character of a text has."""
+    if context.input_type != "utf8":
         return context
-    import numpy as np
-
-    offsets, finals, arcs = context.arrays()
-    sources = arc_sources(offsets)
-    ends = sources * context.num_states + arcs["target"]
-    labels = arcs["input"].copy()
-    candidates = np.flatnonzero((labels == BOS_LABEL) | (labels == EOS_LABEL))
-    labels[candidates[~np.isin(ends[candidates], ends[labels == BOS_LABEL - 1])]] += _SHIFT
-
-    builder = FstBuilder(token_type="utf8")
-    builder.add_states(context.num_states)
-    builder.start = context.start or 0
-    builder.add_arcs(sources, arcs["target"], labels, weights=arcs["weight"])
-    for state in np.flatnonzero(finals != context.semiring.zero):
-        builder.set_final(int(state))
-    return builder.build()
+    changes = list(zip(BOUNDARIES, boundary_labels("utf8"), strict=True))
+    return context._relabeled(changes, changes, context._alphabet)

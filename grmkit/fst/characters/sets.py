@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from grmkit.errors import BudgetExceeded
+from grmkit.fst.generated import BOS_LABEL, EOS_LABEL, GENERATED_LABELS
 
 _MOST_OVERLAPS = 5_000_000  # n wide classes can make n² of them
 
@@ -102,6 +103,17 @@ TEXT = CharacterSet.of([(1, 0xD800), (0xE000, 0x110000)])
 """What a machine can read: neither NUL, which is epsilon, nor the surrogates, which UTF-8 lacks."""
 DOT = TEXT - CharacterSet.of_text("\n")
 """What `.` matches in a regex."""
+RESERVED = CharacterSet((BOS_LABEL, EOS_LABEL + 1, GENERATED_LABELS.start, GENERATED_LABELS.stop))
+"""The private-use characters whose code points are the labels of boundaries and markers."""
+
+
+def without_reserved(characters: CharacterSet) -> CharacterSet:
+    """A class as it is over code points, where `[^a]` must match no boundary and no marker.
+
+    It skips each range of `RESERVED` that it runs into. What starts inside one is meant, and stays.
+    """
+    entered = (each for each in RESERVED.ranges if bisect_left(characters.edges, each[0]) % 2)
+    return characters - CharacterSet.of(entered)
 
 
 def partition(sets: Iterable[CharacterSet]) -> dict[CharacterSet, list[int]]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from grmkit.fst import tokens
 from grmkit.fst.characters.categories import categories
 from grmkit.fst.characters.classes import class_of, escaped
-from grmkit.fst.characters.sets import TEXT, CharacterSet
+from grmkit.fst.characters.sets import RESERVED, TEXT, CharacterSet, without_reserved
 from grmkit.fst.characters.view import STRAY_BYTE, Edge, Symbol, Token
 from grmkit.fst.generated import generated_name
 from grmkit.fst.machine import Fst
@@ -101,6 +101,8 @@ class Labels:
 def _characters(characters: CharacterSet, *, may_be_markers: bool) -> str:
     """Among code points, generated labels are private-use characters that have been given names."""
     names = []
+    if may_be_markers and without_reserved(characters | RESERVED) == characters:
+        characters |= RESERVED  # the class as a regex has it
     if may_be_markers and len(characters) <= _LONGEST:
         markers = [code for code in characters if generated_name(code) is not None]
         names = [plain(tokens.spell(code, "utf8")) for code in markers]

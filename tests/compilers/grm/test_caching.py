@@ -166,3 +166,18 @@ def test_a_table_is_compiled_again_in_another_encoding():
         assert grammar.exports["x"].apply("a") == output
     with pytest.raises(gk.FormatError, match="--encoding"):
         build("export x = StringFile['legacy.tsv'];")
+
+
+@pytest.mark.parametrize("mode", ["byte", "utf8"])
+def test_an_exported_class_holds_no_boundary_and_no_marker(mode):
+    lib = rf"""export other = /[ \uf000-\uffff\U000eff00-\U000f0fff]/.{mode};
+    export edge = "[BOS]" | other | "[EOS]";"""
+    main = """import 'lib.grm' as lib;
+    export street = "st" -> "street" || lib.edge _ lib.edge;
+    export marked = ("a " ("" : "[noun]")) @ (lib.other -> "x");"""
+    generated_label("noun")  # the labels so far are part of the key
+    for source in (main, main + " "):  # the second finds only its import in the cache
+        grammar, worked_out = build(source, {"lib.grm": lib})
+        assert ("edge" in worked_out) == (source == main)
+        assert grammar.exports["street"].apply("st a st") == "street a street"
+        assert grammar.exports["marked"].apply("a ") == "ax[noun]"
