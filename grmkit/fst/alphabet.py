@@ -34,6 +34,11 @@ class Alphabet(NamedTuple):
         return [label for label in (self.failure, self.rest, self.any) if label]
 
     @property
+    def wildcards(self) -> list[int]:
+        """The labels of its rest and any arcs, which match tokens that no arc names."""
+        return [*filter(None, (self.rest, self.any))]
+
+    @property
     def specials(self) -> _core.Specials:
         return _core.Specials(self.failure, self.rest, self.any)
 
@@ -48,8 +53,9 @@ class Alphabet(NamedTuple):
         self, input: TokenType, output: TokenType, changes: Mapping[int, int]
     ) -> Alphabet:
         """The alphabet of a machine whose input labels were changed."""
-        marked = self.marked_labels
-        return Alphabet(input, output, *(label and changes.get(label, label) for label in marked))
+        marked = (label and changes.get(label, label) for label in self.marked_labels)
+        new = Alphabet(input, output, *marked)
+        return new._replace(unknown=None) if isinstance(input, str) else new
 
     def side(self, side: Side) -> TokenType:
         return self.input if side == "input" else self.output

@@ -2,12 +2,26 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from grmkit import _core
 from grmkit.errors import InvalidArgument
 from grmkit.fst.limits import check_max_states
 from grmkit.fst.machine import Fst
-from grmkit.fst.operands import Operand, as_machines, explained, facing_each_other, on_one_alphabet
+from grmkit.fst.operands import (
+    Operand,
+    as_acceptor,
+    as_machines,
+    explained,
+    facing_each_other,
+    on_one_alphabet,
+    part_of,
+)
 from grmkit.fst.transforms import connect
+from grmkit.fst.wildcards import feeding
+
+if TYPE_CHECKING:
+    from grmkit.fst.lazy import LazyFst
 
 
 def compose(
@@ -27,7 +41,7 @@ def compose(
             and 32 for each arc that they have.
     """
     check_max_states(max_states)
-    if isinstance(second, Fst) and (own := second._after(first)):
+    if own := own_composition(first, second):
         return connect(own.expand(max_states=max_states))
     left, right, alphabet = facing_each_other(first, second)
     with explained(left, "cannot compose"):
@@ -43,12 +57,20 @@ def compose(
         )
 
 
+def own_composition(first: Operand, second: Operand) -> LazyFst | None:
+    """`first @ second`, if `second` has a way of its own to work that out."""
+    if not isinstance(second, Fst):
+        return None
+    return second._after(feeding(first, second) if isinstance(first, Fst) else first)
+
+
 def intersect(first: Operand, second: Operand, *, max_states: int | None = None) -> Fst:
     """Return the acceptor of the strings that both acceptors have, with the weights multiplied."""
     left, right = acceptors("intersect", first, second)
-    if left._alphabet.has_special_arcs:
-        left, right = right, left
-    return compose(left, right, max_states=max_states)
+    order = left, right
+    if left._alphabet.has_special_arcs:  # which only a second operand can keep
+        order = right._relabeled([], [], right._alphabet._replace(unknown=None)), left
+    return part_of(left, compose(*order, max_states=max_states))
 
 
 def difference(first: Operand, second: Operand, *, max_states: int | None = None) -> Fst:
@@ -61,7 +83,8 @@ def difference(first: Operand, second: Operand, *, max_states: int | None = None
     refuse_weights(right)
     (kept, removed), alphabet = on_one_alphabet([left, right])
     with explained(alphabet, "cannot subtract"):
-        return Fst(_core.difference(kept._core, removed._core, max_states), alphabet)
+        core = _core.difference(kept._core, removed._core, max_states)
+    return part_of(left, Fst(core, kept._alphabet))
 
 
 def refuse_weights(subtracted: Fst) -> None:
@@ -73,11 +96,14 @@ def refuse_weights(subtracted: Fst) -> None:
 
 def acceptors(verb: str, first: Operand, second: Operand) -> list[Fst]:
     """Both operands as machines. Lazy ones are taken at their word."""
-    machines = as_machines([first, second], "input")
-    for place, machine in zip(("first", "second"), machines, strict=True):
-        if not machine._is_lazy and not machine._core.properties().acceptor:
+    machines = []
+    for place, given in zip(
+        ("first", "second"), as_machines([first, second], "input"), strict=True
+    ):
+        if (machine := as_acceptor(given)) is None:
             raise InvalidArgument(
                 f"cannot {verb}: the {place} operand is a transducer, not an acceptor",
                 hint="`project` keeps one side of it",
             )
+        machines.append(machine)
     return machines

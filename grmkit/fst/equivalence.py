@@ -27,7 +27,14 @@ from grmkit.fst.isomorphism import TOLERANCE, isomorphic
 from grmkit.fst.lazy.machine import CACHE
 from grmkit.fst.limits import check_max_states
 from grmkit.fst.machine import Fst
-from grmkit.fst.operands import Operand, as_machines, explained, on_one_alphabet, require
+from grmkit.fst.operands import (
+    Operand,
+    as_machines,
+    as_plain_fst,
+    explained,
+    on_one_alphabet,
+    require,
+)
 from grmkit.fst.optimization import (
     DELTA,
     PUSHABLE,
@@ -237,6 +244,7 @@ def _spelt_alike(machines: list[Fst]) -> list[Fst]:
 def _reading_bytes(fst: Fst) -> Fst:
     if fst.input_type == "byte":
         return fst
+    fst = as_plain_fst(fst)
     builder = FstBuilder(token_type="byte", output_type="utf8", semiring=fst.semiring)
     builder.set_final(builder.add_state())
     for label in fst.labels("input"):

@@ -137,7 +137,7 @@ class Fst:
 
     @property
     def is_acceptor(self) -> bool:
-        """Whether every arc writes what it reads."""
+        """Whether both sides have one token type, and every arc writes what it reads."""
         return self._core.properties().acceptor and self.input_type == self.output_type
 
     @property
@@ -290,10 +290,11 @@ class Fst:
     @cached_property
     def _forward(self) -> Searcher:
         from grmkit.fst.search import Searcher
+        from grmkit.fst.wildcards import followable
 
-        return Searcher(
-            native.searcher(self._core, self._alphabet.specials), self._alphabet, self._codec
-        )
+        fst = followable(self)
+        core = native.searcher(fst._core, fst._alphabet.specials)
+        return Searcher(core, fst._alphabet, self._codec)
 
     @cached_property
     def _backward(self) -> Searcher:

@@ -6,20 +6,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from grmkit.errors import Error, InvalidArgument, quote, warn
+from grmkit.errors import Error, InvalidArgument, quote
 from grmkit.fst import tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.builder import text
-from grmkit.fst.generated import is_reserved
 from grmkit.fst.machine import Fst
 from grmkit.fst.numeric_semirings import TROPICAL
+from grmkit.fst.retyping import Tape, common_type, fits_other_types, retyped
 from grmkit.fst.semiring import Law, Semiring
 from grmkit.fst.symbols import EPSILON, SymbolTable
 from grmkit.fst.tokens import Side, TokenType
+from grmkit.fst.wildcards import feeding, followable, widened
 
 Operand: TypeAlias = Fst | str
-Tape: TypeAlias = tuple[Fst, Side]
-"""One side of one machine."""
 
 
 def as_fst(operand: Operand) -> Fst:
@@ -73,28 +72,24 @@ def require(fst: Fst, verb: str, *laws: Law, hint: str | None = None) -> None:
 
 def without_special_arcs(fst: Fst) -> Fst:
     """An equivalent machine in which each label that a special arc matches has an arc."""
-    alphabet = fst._alphabet
-    if not alphabet.has_special_arcs:
+    if not fst._alphabet.has_special_arcs:
         return fst
-    labels = _every_label(alphabet)
+    labels = _every_label(fst._alphabet)
     with explained(fst, "cannot expand the failure, rest or any arcs"):
-        return fst._without_special_arcs(labels)
+        return followable(fst)._without_special_arcs(labels)
 
 
 def _every_label(alphabet: Alphabet) -> list[int]:
-    if alphabet.rest is None and alphabet.any is None:
+    if not alphabet.wildcards:
         return []
     if alphabet.input == "utf8":
         raise InvalidArgument(
             "over code points, only `apply` and `compose` can follow rest and any arcs",
             hint="each would take a million arcs",
         )
-    table = alphabet.input
-    return (
-        [label for label in table.values() if label]
-        if isinstance(table, SymbolTable)
-        else [*range(1, 256)]
-    )
+    if not isinstance(table := alphabet.input, SymbolTable):
+        return [*range(1, 256)]
+    return [*set(table.values()).difference([EPSILON], alphabet.special_labels)]
 
 
 def facing_each_other(first: Operand, second: Operand) -> tuple[Fst, Fst, Alphabet]:
@@ -102,22 +97,67 @@ def facing_each_other(first: Operand, second: Operand) -> tuple[Fst, Fst, Alphab
     left, right = as_machines([first, second], "output" if isinstance(first, Fst) else "input")
     if all(each._is_lazy or each.is_weighted for each in (left, right)):
         left.semiring._require("compose two weighted machines", "commutative")
-    left = without_special_arcs(left)
+    left = without_special_arcs(feeding(left, right))
+    first, second = sharing_a_side(left, right)
+    input, unknown = first.input_type, first._alphabet.unknown
+    # The second may have more words, but of two acceptors only those of the first can come out.
+    has_one_table = unknown and all(not x._is_lazy and x.is_acceptor for x in (left, right))
+    second = followable(second)
+    output = input if has_one_table else second.output_type
+    return first, second, Alphabet(input, output, unknown=unknown)
+
+
+def sharing_a_side(left: Fst, right: Fst) -> tuple[Fst, Fst]:
+    """Both machines, with one token type for what `left` writes and `right` reads."""
     middle = common_type([(left, "output"), (right, "input")])
-    left = retyped(left, middle if _stays_acceptor(left) else left.input_type, middle)
-    right = retyped(right, middle, middle if _stays_acceptor(right) else right.output_type)
-    return left, right, Alphabet(left.input_type, right.output_type, unknown=left._alphabet.unknown)
+    # A word that joined the input table would no longer be read as the unknown one.
+    input = left.input_type if left._alphabet.unknown else _far_side(left, "input", middle)
+    return retyped(left, input, middle), retyped(right, middle, _far_side(right, "output", middle))
 
 
-def _stays_acceptor(fst: Fst) -> bool:
-    """Whether its other side should be renumbered too, as it must if a rest arc copies."""
-    copies = fst._is_lazy or fst._alphabet.has_special_arcs
-    return fst.input_type == fst.output_type if copies else fst.is_acceptor
+def _far_side(fst: Fst, side: Side, middle: TokenType) -> TokenType:
+    """The type of `side` once the other has that of the `middle`. An acceptor stays one."""
+    own = fst._alphabet.side(side)
+    if own is middle or (not fst._is_lazy and fst.is_acceptor):
+        return middle
+    # Renumbering by symbol does no harm to what turns out to be a transducer.
+    may_be_acceptor = fst._is_lazy or fst._alphabet.has_special_arcs
+    has_one_table = isinstance(own, SymbolTable) and fst.input_type == fst.output_type
+    return middle if may_be_acceptor and has_one_table and not isinstance(middle, str) else own
+
+
+def as_acceptor(fst: Fst) -> Fst | None:
+    """`fst` with one token type, if each arc writes the token it reads. A lazy one is trusted."""
+    sides: list[Tape] = [(fst, "input"), (fst, "output")]
+    if fst.input_type == fst.output_type:
+        return fst if fst._is_lazy or fst.is_acceptor else None
+    has_tables = isinstance(fst.input_type, SymbolTable) and not isinstance(fst.output_type, str)
+    if not has_tables and not all(fits_other_types(*side) for side in sides):
+        return fst if fst._is_lazy else None
+    both = common_type(sides)
+    one = retyped(fst, both, both)
+    return part_of(fst, one) if one._is_lazy or one.is_acceptor else None
+
+
+def part_of(whole: Fst, part: Fst) -> Fst:
+    """`part`, an acceptor of some strings of `whole`, with the same words read as unknown.
+
+    If it is lazy, its table must extend that of `whole`.
+    """
+    if (unknown := whole._alphabet.unknown) is None:
+        return part
+    table = widened(whole, [(part, "input")]).input_type
+    if not part._is_lazy:
+        part = retyped(part, table, table)
+    alphabet = part._alphabet._replace(input=table, output=table, unknown=unknown)
+    return part._relabeled([], [], alphabet)
 
 
 def on_one_alphabet(operands: Sequence[Operand]) -> tuple[list[Fst], Alphabet]:
     """The operands without special arcs, renumbered to agree on each side."""
-    machines = [without_special_arcs(each) for each in as_machines(operands, "input")]
+    given = as_machines(operands, "input")
+    inputs: list[Tape] = [(each, "input") for each in given]
+    machines = [without_special_arcs(widened(each, inputs)) for each in given]
     input_type = common_type([(machine, "input") for machine in machines])
     output_type = common_type([(machine, "output") for machine in machines])
     renumbered = [retyped(machine, input_type, output_type) for machine in machines]
@@ -126,85 +166,6 @@ def on_one_alphabet(operands: Sequence[Operand]) -> tuple[list[Fst], Alphabet]:
         input_type, output_type, unknown=unknown.pop() if len(unknown) == 1 else None
     )
     return renumbered, alphabet
-
-
-def common_type(tapes: Sequence[Tape]) -> TokenType:
-    """A token type that can hold all of `tapes`. Tables are merged by symbol."""
-    types = [fst._alphabet.side(side) for fst, side in tapes]
-    if all(each == types[0] for each in types):
-        return types[0] if types else "byte"
-    needs = [(each, _need(*tape)) for each, tape in zip(types, tapes, strict=True)]
-    tables = [each for each in types if isinstance(each, SymbolTable)]
-    if tables and any(isinstance(each, SymbolTable) and need for each, need in needs):
-        if any(need and not isinstance(each, SymbolTable) for each, need in needs):
-            _warn_of_mixture("a symbol table's words", "characters")
-        return _merged(tables)
-    if not any(need for _, need in needs):
-        return tables[0] if tables else types[0]
-    exact = [each for each, need in needs if need == _EXACT_TYPE]
-    if len(set(exact)) > 1:
-        _warn_of_mixture("bytes", "code points")
-    return exact[0] if exact else "utf8" if "utf8" in types else "byte"
-
-
-_ANY_TYPE, _ANY_CHARACTERS, _EXACT_TYPE = range(3)
-
-
-def _need(fst: Fst, side: Side) -> int:
-    """How much a side depends on its token type. ASCII is the same in bytes and code points."""
-    if fst._is_lazy:
-        return _EXACT_TYPE
-    properties = fst._core.properties()
-    highest = properties.max_input if side == "input" else properties.max_output
-    if highest == EPSILON:
-        return _ANY_TYPE
-    if isinstance(fst._alphabet.side(side), SymbolTable):
-        return _EXACT_TYPE
-    if is_reserved(highest) and all(map(is_reserved, fst.labels(side))):
-        return _ANY_TYPE
-    ascii_only = highest < 0x80 or all(
-        each < 0x80 or is_reserved(each) for each in fst.labels(side)
-    )
-    return _ANY_CHARACTERS if ascii_only else _EXACT_TYPE
-
-
-def _warn_of_mixture(first: str, second: str) -> None:
-    warn(
-        f"one operand holds {first} and another {second}, so they are matched label for label",
-        hint="give both the same token type",
-    )
-
-
-def _merged(tables: Sequence[SymbolTable]) -> SymbolTable:
-    distinct = {id(table): table for table in tables[1:] if table is not tables[0]}.values()
-    return tables[0].extended(word for table in distinct for word, label in table.items() if label)
-
-
-def retyped(fst: Fst, input_type: TokenType, output_type: TokenType) -> Fst:
-    """`fst` with these token types, which come from `common_type`."""
-    old = fst._alphabet
-    if (old.input, old.output) == (input_type, output_type):
-        return fst
-    inputs = _renumbering(fst, "input", input_type)
-    outputs = _renumbering(fst, "output", output_type)
-    alphabet = old.renumbered(input_type, output_type, inputs)
-    return fst._relabeled(list(inputs.items()), list(outputs.items()), alphabet)
-
-
-def _renumbering(fst: Fst, side: Side, new: TokenType) -> dict[int, int]:
-    old = fst._alphabet.side(side)
-    if old is new or not (isinstance(old, SymbolTable) and isinstance(new, SymbolTable)):
-        return {}
-    changes = {}
-    for label in filter(None, old.values()) if fst._is_lazy else fst.labels(side):
-        symbol = old.symbol(label)
-        if symbol is None and is_reserved(label) and new.symbol(label) is None:
-            continue
-        if symbol is None:
-            raise InvalidArgument(f"{side} label {label} is not in the machine's symbol table")
-        if new[symbol] != label:
-            changes[label] = new[symbol]
-    return changes
 
 
 class _Spelt(list[Sequence[int]]):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from itertools import count
 from operator import length_hint
 from typing import NamedTuple
 
@@ -84,6 +85,8 @@ class Searcher:
             semiring._require("sum the paths of each output", "divisible")
         self._core, self._alphabet, self._codec = core, alphabet, codec
         self._not_words = {EPSILON, *alphabet.special_labels}
+        has_tables = not isinstance(alphabet.input, str) and not isinstance(alphabet.output, str)
+        self._copies_new_words = has_tables and bool(alphabet.wildcards) and not alphabet.unknown
 
     def apply(self, text: str, beam: Weight | None) -> str:
         width = None if beam is None else self._codec.encode(beam)
@@ -101,7 +104,7 @@ class Searcher:
         """`labels` need not be text. If they are, `text` is how it was spelt."""
         found = self._found(labels, n, text)
         layout = self._layout(labels, text)
-        return [self._path(layout, each) for each in found]
+        return [self._path(layout, each, text) for each in found]
 
     def best_labels(self, labels: Sequence[int]) -> list[int]:
         return self._found(labels, 1, None)[0].output
@@ -123,18 +126,50 @@ class Searcher:
         inputs = [encode(text) for text in texts]
         with explained(self._alphabet, "no best output"):
             outputs = self._core.best_outputs(inputs, beam)
+        if self._copies_new_words:
+            pairs = zip(outputs, texts, strict=True)
+            return [None if each is None else self.decode(each, text) for each, text in pairs]
         output_type = self._alphabet.output
         return [None if each is None else tokens.decode(each, output_type) for each in outputs]
+
+    def decode(self, output: Sequence[int], text: str) -> str:
+        """The text of an `output` that the core found for `text`."""
+        if self._copies_new_words:
+            return " ".join(self._words(output, text))
+        return tokens.decode(output, self._alphabet.output)
 
     def encode(self, text: str) -> list[int]:
         table = self._alphabet.input
         if not isinstance(table, SymbolTable):
             return tokens.encode(text, table)
         tokens.check_text(text)
+        if self._copies_new_words:
+            new = self._new_words(text)
+            return [new.get(word) or table[word] for word in tokens.WORD.findall(text)]
         # Input is only text: the names of epsilon and of special arcs are words like any other.
         unknown = self._alphabet.unknown or _NO_SUCH_WORD
         labels = map(table.get, tokens.WORD.findall(text))
         return [unknown if label is None or label in self._not_words else label for label in labels]
+
+    def _new_words(self, text: str) -> dict[str, int]:
+        """A label of its own for each word that the input table lacks, for an arc to copy."""
+        input, output = self._alphabet.input, self._alphabet.output
+        assert isinstance(input, SymbolTable)
+        assert isinstance(output, SymbolTable)
+        spare = (label for label in count(_NO_SUCH_WORD, -1) if label not in self._not_words)
+        new = {}
+        for word in dict.fromkeys(tokens.WORD.findall(text)):
+            if input.get(word, EPSILON) in self._not_words:
+                # The same output must have the same labels, whether it is copied or written.
+                label = output.get(word, EPSILON)
+                is_free = label not in self._not_words and input.symbol(label) is None
+                new[word] = label if is_free else next(spare)
+        return new
+
+    def _words(self, output: Sequence[int], text: str) -> list[str]:
+        """Those of an `output` for `text`, from which some may be copied."""
+        copied = {label: word for word, label in self._new_words(text).items()}
+        return [copied.get(label) or tokens.spell(label, self._alphabet.output) for label in output]
 
     def _layout(self, labels: Sequence[int], text: str | None) -> Layout:
         token_type = self._alphabet.input
@@ -142,8 +177,11 @@ class Searcher:
             return Layout.of_labels(labels, token_type)
         return Layout.of_text(text, token_type)
 
-    def _path(self, input: Layout, found: _core.Path) -> Path:
-        output = Layout.of_labels(found.output, self._alphabet.output)
+    def _path(self, input: Layout, found: _core.Path, text: str | None) -> Path:
+        if self._copies_new_words and text is not None:
+            output = Layout.of_words(self._words(found.output, text))
+        else:
+            output = Layout.of_labels(found.output, self._alphabet.output)
         return Path(
             input.text,
             output.text,
@@ -163,7 +201,8 @@ class Searcher:
         else:
             first, last = layout.around(read)
             piece, offset = layout.text_of(first, last), layout.starts[first]
-            problem = "unknown word" if labels[read] == _NO_SUCH_WORD else "unexpected"
+            is_new = self._copies_new_words and piece in self._new_words(piece)
+            problem = "unknown word" if is_new or labels[read] == _NO_SUCH_WORD else "unexpected"
             problem += f" {quote(piece)}"
         hint = None if text is None else self._form_hint(text, beam)
         if hint is None and beam is None:

@@ -73,14 +73,12 @@ class Layout:
         if token_type == "utf8" and len(text) == len(spelt):
             return cls(text)
         gap = 1 if isinstance(token_type, SymbolTable) else 0
+        return cls(text, _places(tokens.pieces(spelt, token_type), gap))
 
-        def places() -> Iterator[tuple[int, int, int]]:
-            start = 0
-            for piece, count in tokens.pieces(spelt, token_type):
-                yield start, start + len(piece), count
-                start += len(piece) + gap
-
-        return cls(text, places())
+    @classmethod
+    def of_words(cls, words: Sequence[str]) -> Layout:
+        """The layout of `words`, which have a label each."""
+        return cls(" ".join(words), _places(((word, 1) for word in words), 1))
 
     def around(self, label: int) -> tuple[int, int]:
         """The labels `first:last` of the character or word that the one at this index is in."""
@@ -99,6 +97,13 @@ class Layout:
     def text_of(self, first: int, last: int) -> str:
         start, end = self.stretch(first, last)
         return self.text[start:end]
+
+
+def _places(pieces: Iterable[tuple[str, int]], gap: int) -> Iterator[tuple[int, int, int]]:
+    start = 0
+    for piece, count in pieces:
+        yield start, start + len(piece), count
+        start += len(piece) + gap
 
 
 def spans_of(arcs: Iterable[tuple[int, int]], input: Layout, output: Layout) -> tuple[Span, ...]:

@@ -18,6 +18,7 @@ from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand, as_fst, as_plain_fst
 from grmkit.fst.symbols import EPSILON, FAILURE_SYMBOL, MAX_LABEL, SymbolTable, unused_symbol
 from grmkit.fst.weights import convert
+from grmkit.fst.wildcards import refuse_mixed_copies
 
 
 def with_special_arcs(
@@ -35,7 +36,7 @@ def with_special_arcs(
         rest: matches every label for which its state has no arc.
         any: matches every label.
 
-    A rest or any arc that also writes its special label writes what it reads.
+    A rest or any arc that also writes its special symbol writes what it reads.
     """
     fst = as_fst(fst)
     given = {"failure": failure, "rest": rest, "any": any}
@@ -44,7 +45,9 @@ def with_special_arcs(
     used = alphabet.special_labels
     if len(set(used)) < len(used):
         raise InvalidArgument("failure, rest and any arcs each need a label of their own")
-    return fst._relabeled([], [], alphabet)
+    marked = fst._relabeled([], [], alphabet)
+    refuse_mixed_copies(marked)
+    return marked
 
 
 def _label(name: int | str, fst: Fst) -> int:

@@ -12,7 +12,8 @@ from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.lazy.machine import CACHE, LazyFst
-from grmkit.fst.operands import common_type, retyped, without_special_arcs
+from grmkit.fst.operands import without_special_arcs
+from grmkit.fst.retyping import common_type, retyped
 from grmkit.lm.words import MARKERS
 
 

@@ -9,7 +9,8 @@ from grmkit import _core
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst import Fst, SymbolTable, convert, tokens
 from grmkit.fst.alphabet import Alphabet
-from grmkit.fst.operands import explained, retyped
+from grmkit.fst.operands import explained
+from grmkit.fst.retyping import retyped
 from grmkit.fst.symbols import EPSILON, FAILURE_SYMBOL
 from grmkit.lm.scoring import score_batch, score_sentences
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN, UNKNOWN_WORDS, check_word

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from grmkit.errors import NoMatch, amending_warnings, warn
 from grmkit.fst import Fst, SymbolTable, relabel, tokens
-from grmkit.fst.operands import retyped
+from grmkit.fst.retyping import retyped
 from grmkit.fst.tokens import Side
 from grmkit.fst.unicode_forms import CANONICAL, Wanted, fit_input, in_form, words_hint
 

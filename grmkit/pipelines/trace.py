@@ -11,6 +11,7 @@ from grmkit.compilers.grm.witnesses import best_output
 from grmkit.errors import NoMatch, Place, amending_warnings
 from grmkit.fst import Fst, tokens
 from grmkit.fst.operands import facing_each_other
+from grmkit.fst.wildcards import followable, widened
 
 
 class Step(NamedTuple):
@@ -32,6 +33,8 @@ def trace(whole: Fst, stages: Sequence[Stage], text: str, *, inverse: bool = Fal
     if inverse:
         whole = fst.invert(whole)
         stages = [each._replace(machine=fst.invert(each.machine)) for each in reversed(stages)]
+    if whole._alphabet.wildcards:  # they may copy words that no table has
+        whole = followable(widened(whole, [(fst.text(text, token_type=whole.input_type), "input")]))
     searcher = whole._forward
     input = searcher.encode(text)
     strings = fst.from_labels(input, token_type=whole.input_type)

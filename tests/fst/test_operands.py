@@ -78,7 +78,7 @@ def test_a_witness_with_braces_passes_through_two_algorithms():
 WRONG_ARGUMENTS = {
     "`labels` must be a list of integers": lambda: from_labels([2**31]),
     "`count` must be an integer": lambda: gk.FstBuilder().add_states(1.5),
-    "`max_states` must be an integer": lambda: gk.fst.draw("a", max_states=2.5),
+    "`max_states` must be an integer": lambda: gk.fst.compose("a", "a", max_states=2.5),
     "cannot relabel 'a' as 'b'": lambda: gk.fst.relabel("a", input={"a": "b"}),
     "`label` must be an integer, not 1.5": lambda: gk.fst.with_special_arcs("a", failure=1.5),
     "`label` must be an integer, not None": lambda: gk.fst.backoff_to_failure("a", None),

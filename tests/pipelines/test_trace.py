@@ -67,3 +67,11 @@ def test_the_strings_lie_on_a_path_of_the_best_weight():
         ]
         [best] = whole.nbest(text, 1)
         assert (strings[-1], sum(weights)) == (best.output, pytest.approx(best.weight))
+
+
+def test_a_rest_arc_passes_on_a_word_that_no_table_has(tmp_path):
+    tables = {"token_type": gk.SymbolTable(), "output_type": gk.SymbolTable(["x", "y"])}
+    loop = gk.string_map({"um": "", "<rho>": "<rho>"}, **tables).star().optimize()
+    gk.fst.with_special_arcs(loop, rest="<rho>").save(tmp_path / "tidy.fst")
+    source = f"export all = LoadFst['{tmp_path.as_posix()}/tidy.fst'];"
+    assert [step.output for step in steps("um hello", source=source)] == ["hello"]

@@ -93,7 +93,7 @@ class Slot:
 
         def spelt(output: list[int]) -> str:
             is_copy = self._may_accept and output == labels
-            return phrase if is_copy else tokens.decode(output, machine.output_type)
+            return phrase if is_copy else machine._forward.decode(output, phrase)
 
         return [(spelt(each.output), machine._codec.decode(each.weight)) for each in found]
 

@@ -14,7 +14,8 @@ from grmkit.compilers.cfg.automata import MAX_ARCS
 from grmkit.errors import BudgetExceeded
 from grmkit.fst import Fst, FstBuilder, Semiring, SymbolTable
 from grmkit.fst.alphabet import Alphabet
-from grmkit.fst.operands import retyped, without_special_arcs
+from grmkit.fst.operands import without_special_arcs
+from grmkit.fst.retyping import retyped
 from grmkit.fst.symbols import EPSILON, unused_symbol
 from grmkit.fst.tokens import TokenType
 

@@ -6,8 +6,9 @@ from grmkit import fst
 from grmkit.compilers.grm.witnesses import quoted
 from grmkit.errors import GrammarError
 from grmkit.fst import Fst
-from grmkit.fst.operands import as_plain_fst, common_type, retyped
+from grmkit.fst.operands import as_plain_fst
 from grmkit.fst.pushdown import compose
+from grmkit.fst.retyping import common_type, retyped
 from grmkit.fst.symbols import EPSILON
 from grmkit.fst.tokens import Side
 

@@ -16,7 +16,8 @@ from grmkit.errors import InvalidArgument
 from grmkit.fst import Fst, convert, from_labels, text, union
 from grmkit.fst.characters.acceptors import any_character
 from grmkit.fst.generated import BOS_LABEL, is_reserved
-from grmkit.fst.operands import Operand, Tape, as_plain_fst, common_type, retyped
+from grmkit.fst.operands import Operand, as_plain_fst
+from grmkit.fst.retyping import Tape, common_type, retyped
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
 from grmkit.fst.tokens import TokenType, check_text, extended_for
 

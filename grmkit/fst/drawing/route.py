@@ -11,12 +11,12 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple, TypeAlias
 
-from grmkit.fst import tokens
 from grmkit.fst.builder import FstBuilder
 from grmkit.fst.machine import Arc, Fst
 from grmkit.fst.semiring import Weight
 from grmkit.fst.shortest import shortestpath
 from grmkit.fst.symbols import EPSILON
+from grmkit.fst.wildcards import followable
 
 _Move: TypeAlias = list[Arc]
 """Any failure arcs, and then the arc that they lead to."""
@@ -35,7 +35,10 @@ class _Moves:
     """Follows special arcs as the core's `Matcher` does."""
 
     def __init__(self, fst: Fst):
-        self._fst, self._alphabet = fst, fst._alphabet
+        self._given, self._fst = fst, followable(fst)
+        self._alphabet = self._fst._alphabet
+        self.as_given: dict[Arc, Arc] = {}
+        """Each arc met so far, with the labels that it has in `fst`."""
         self._index: dict[int, dict[int | None, list[Arc]]] = {}
 
     def with_labels(self, state: int, read: int, written: int) -> Iterator[_Move]:
@@ -70,17 +73,17 @@ class _Moves:
     def _reading(self, state: int, label: int | None) -> list[Arc]:
         if state not in self._index:
             self._index[state] = defaultdict(list)
-            for arc in self._fst.arcs(state):
+            for arc, given in zip(self._fst.arcs(state), self._given.arcs(state), strict=True):
+                self.as_given[arc] = given
                 self._index[state][arc.input].append(arc)
         return self._index[state].get(label, [])
 
 
 def best_route(fst: Fst, text: str) -> Route:
     """The path that `fst.apply(text)` takes. Where paths are summed, the best for its output."""
-    fst.apply(text)  # raises the error that explains why there is no path
+    output = fst.apply(text)  # raises the error that explains why there is no path
     [best] = fst._forward._core.nbest(fst._forward.encode(text), 1)
     arcs = _arcs_with(fst, best.labels)
-    output = tokens.decode(best.output, fst.output_type)
     return Route(arcs, text, output, fst._codec.decode(best.weight))
 
 
@@ -116,4 +119,4 @@ def _arcs_with(fst: Fst, pairs: list[tuple[int, int]]) -> list[Arc]:
     while at is not None and (following := path.arcs(at)):
         arcs += numbered[following[0].input]
         at = following[0].target
-    return arcs
+    return [moves.as_given[arc] for arc in arcs]

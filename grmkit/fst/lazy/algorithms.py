@@ -10,7 +10,7 @@ from grmkit.errors import InvalidArgument
 from grmkit.fst import transforms
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.builder import FstBuilder
-from grmkit.fst.composition import acceptors, refuse_weights
+from grmkit.fst.composition import acceptors, own_composition, refuse_weights
 from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.machine import Fst, core_side
 from grmkit.fst.operands import (
@@ -19,6 +19,7 @@ from grmkit.fst.operands import (
     explained,
     facing_each_other,
     on_one_alphabet,
+    part_of,
     require,
     without_special_arcs,
 )
@@ -50,8 +51,9 @@ def checked_cache(size: int) -> int:
 
 def _unexpanded(operand: Operand) -> Operand:
     """Keeps the code that eager algorithms share from spelling out all special arcs at once."""
-    special = isinstance(operand, Fst) and operand._alphabet.has_special_arcs
-    return as_plain_lazy(operand) if special else operand
+    if isinstance(operand, Fst) and operand._alphabet.has_special_arcs:
+        return LazyFst(lazy_core(operand), operand._alphabet)
+    return operand
 
 
 def union(*operands: Operand, cache_size: int = CACHE) -> LazyFst:
@@ -147,7 +149,7 @@ def compose(
 
     Only an operand that is whole can be looked ahead in.
     """
-    if isinstance(second, Fst) and (own := second._after(first)):
+    if own := own_composition(first, second):
         return own
     left, right, alphabet = facing_each_other(_unexpanded(first), second)
     specials = right._alphabet.specials
@@ -161,7 +163,9 @@ def compose(
 
 def intersect(first: Operand, second: Operand, *, cache_size: int = CACHE) -> LazyFst:
     """Return the acceptor of the strings that both accept, with the product of their weights."""
-    return compose(*acceptors("intersect", first, second), cache_size=cache_size)
+    left, right = acceptors("intersect", first, second)
+    both = compose(left, right, cache_size=cache_size)
+    return LazyFst(both._lazy, part_of(left, both)._alphabet)
 
 
 def difference(first: Operand, second: Operand, *, cache_size: int = CACHE) -> LazyFst:
@@ -172,11 +176,9 @@ def difference(first: Operand, second: Operand, *, cache_size: int = CACHE) -> L
     left, right = acceptors("subtract", first, second)
     if not right._is_lazy:
         refuse_weights(right)
-    (kept, removed), alphabet = on_one_alphabet([_unexpanded(left), _unexpanded(right)])
-    return LazyFst(
-        _core.lazy_difference(lazy_core(kept), lazy_core(removed), checked_cache(cache_size)),
-        alphabet,
-    )
+    (kept, removed), _ = on_one_alphabet([_unexpanded(left), _unexpanded(right)])
+    lazy = _core.lazy_difference(lazy_core(kept), lazy_core(removed), checked_cache(cache_size))
+    return LazyFst(lazy, part_of(left, LazyFst(lazy, kept._alphabet))._alphabet)
 
 
 def rmepsilon(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:

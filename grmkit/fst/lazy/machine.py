@@ -14,6 +14,7 @@ from grmkit.fst.machine import Arc, Changes, Fst
 from grmkit.fst.operands import explained
 from grmkit.fst.semiring import Weight
 from grmkit.fst.weight_table import Codec, codec_named
+from grmkit.fst.wildcards import followable
 
 if TYPE_CHECKING:
     from grmkit.fst.search import Searcher
@@ -93,8 +94,10 @@ class LazyFst(Fst):
     def _forward(self) -> Searcher:
         from grmkit.fst.search import Searcher
 
-        core = native.lazy_searcher(self._lazy, self._alphabet.specials, CACHE)
-        return Searcher(core, self._alphabet, self._codec)
+        fst = followable(self)
+        assert isinstance(fst, LazyFst)
+        core = native.lazy_searcher(fst._lazy, fst._alphabet.specials, CACHE)
+        return Searcher(core, fst._alphabet, self._codec)
 
     @cached_property
     def _backward(self) -> Searcher:

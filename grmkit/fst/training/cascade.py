@@ -10,9 +10,10 @@ from grmkit.errors import InvalidArgument
 from grmkit.fst.arrays import arc_sources
 from grmkit.fst.builder import FstBuilder
 from grmkit.fst.machine import Fst
-from grmkit.fst.operands import Operand, as_plain_fst, common_type, retyped
+from grmkit.fst.operands import Operand, as_fst, as_plain_fst, sharing_a_side
 from grmkit.fst.tokens import Side, TokenType
 from grmkit.fst.weights import convert
+from grmkit.fst.wildcards import feeding, widened
 
 _TRAINABLE = ("tropical", "log", "log64", "probability")
 
@@ -33,9 +34,11 @@ class Cascade:
         middle = Fst(_core.zero_useless(convert(self._given, "log")._core), self._given._alphabet)
         self.before = self.after = None
         if before is not None:
-            self.before, middle = _facing(convert(_with_costs(before), "log"), middle)
+            before = _with_costs(feeding(as_fst(before), middle))
+            self.before, middle = sharing_a_side(convert(before, "log"), middle)
         if after is not None:
-            middle, self.after = _facing(middle, convert(_with_costs(after), "log"))
+            after = _with_costs(widened(as_fst(after), [(middle, "output")]))
+            middle, self.after = sharing_a_side(middle, convert(after, "log"))
         self.middle = middle
 
     def token_type(self, side: Side) -> TokenType:
@@ -45,7 +48,7 @@ class Cascade:
     def unknown(self, side: Side) -> int | None:
         """The label that stands for a word of an example that the table lacks."""
         fst = self._outermost(side)
-        return fst._alphabet.unknown if side == "input" or fst._core.properties().acceptor else None
+        return fst._alphabet.unknown if side == "input" or fst.is_acceptor else None
 
     def _outermost(self, side: Side) -> Fst:
         return (self.before if side == "input" else self.after) or self.middle
@@ -69,11 +72,3 @@ def _with_costs(operand: Operand) -> Fst:
     fst = as_plain_fst(operand)
     fst.semiring._require("train", "has_costs")
     return Fst(fst._core, fst._alphabet)  # whole, if it was lazy
-
-
-def _facing(left: Fst, right: Fst) -> tuple[Fst, Fst]:
-    shared = common_type([(left, "output"), (right, "input")])
-    return (
-        retyped(left, shared if left.is_acceptor else left.input_type, shared),
-        retyped(right, shared, shared if right.is_acceptor else right.output_type),
-    )

@@ -9,7 +9,7 @@ from grmkit import files
 from grmkit.errors import amending_warnings
 from grmkit.fst import Fst, SymbolTable, formats
 from grmkit.fst.alphabet import Alphabet
-from grmkit.fst.operands import retyped
+from grmkit.fst.retyping import retyped
 from grmkit.pipelines.asr.lang import OPTIONAL_FILES, write_lang
 from grmkit.pipelines.asr.recipe import Recipe
 

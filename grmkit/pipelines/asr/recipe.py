@@ -18,7 +18,7 @@ from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy import LazyFst
 from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.fst.lazy.machine import CACHE
-from grmkit.fst.operands import retyped
+from grmkit.fst.retyping import retyped
 from grmkit.fst.symbols import EPSILON
 from grmkit.pipelines.asr import phonology
 from grmkit.pipelines.asr.grammars import rewrites, symbols_of, table_of
