@@ -151,6 +151,50 @@ def test_special_arcs_are_named_on_the_command_line(grmkit):
     assert grmkit("fst", "paths", stdin=piped).stdout == "ab\txb\t0\n"
 
 
+def _save_words(path, text):
+    table = gk.SymbolTable({"<eps>": 0, "a": 1, "1": 2, "0": 3, "b": 4})
+    gk.fst.text(text, token_type=table).save(path)
+
+
+def test_a_label_is_a_number_where_it_is_no_symbol(grmkit):
+    done = grmkit("fst", "replace", "-e", '"a[5]"', "-e", '"b"', "--label", 5)
+    assert (grmkit("fst", "paths", stdin=done.data).stdout, done.stderr) == ("ab\tab\t0\n", "")
+    twice = grmkit("fst", "replace", *["-e", '"a"'] * 3, "--label", 97, "--label", "a")
+    assert (twice.status, "of its own" in twice.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(("name", "label"), [("1", 2), ("[1]", 1), ("2", 2), ("0", 3)])
+def test_every_flag_names_a_label_alike(grmkit, name, label):
+    _save_words("m.fst", "a 1 0")
+    _save_words("b.fst", "b")
+    for command, flag in (("with-special-arcs", "--failure"), ("backoff-to-failure", "--label")):
+        assert grmkit("fst", command, "m.fst", flag, name, "-o", "out.fst").status == 0
+        assert gk.load("out.fst").failure_label == label
+    grmkit("fst", "replace", "m.fst", "b.fst", "--label", name, "-o", "out.fst")
+    assert gk.load("out.fst").labels("output") == sorted({1, 2, 3, 4} - {label})
+
+
+def test_back_off_arcs_are_epsilons_even_if_0_is_a_word(grmkit):
+    _save_words("m.fst", "0")
+    grmkit("fst", "backoff-to-failure", "m.fst", "-o", "out.fst")
+    assert gk.load("out.fst").apply("0") == "0"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        'replace -e "b" --label',
+        'compose -e "5" --failure',
+        "with-special-arcs --any",
+        "backoff-to-failure --label",
+    ],
+)
+def test_a_label_that_no_arc_has_gets_a_warning(grmkit, command):
+    name, *rest = command.split()
+    done = grmkit("fst", name, "-e", '"5"', *rest, 5)
+    assert (done.status, "no arc has" in done.stderr, "write 53" in done.stderr) == (0, True, True)
+
+
 def test_limits_have_status_3_and_witnesses_status_2(grmkit, start_grmkit):
     exponential = ["fst", "determinize", "-e", '("a" | "b")* "a" ("a" | "b"){40}']
     assert grmkit(*exponential, "--max-states", 99).status == 3

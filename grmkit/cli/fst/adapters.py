@@ -11,17 +11,31 @@ import click
 
 from grmkit import fst
 from grmkit.compilers.loading import load
-from grmkit.errors import InvalidArgument
+from grmkit.errors import InvalidArgument, quote, warn
 from grmkit.fst import Fst
 from grmkit.fst.formats.label_pairs import LABEL, read_label_pairs
 from grmkit.fst.named_maps import named_map
+from grmkit.fst.operands import on_one_alphabet
+from grmkit.fst.symbols import EPSILON, MAX_LABEL, SymbolTable
 from grmkit.fst.tokens import Side, label_named
 
 _OUTPUTS = {"functional": "one", "nonfunctional": "all", "disambiguate": "best"}
 
 
-def _label(name: str, machine: Fst) -> int:
-    return int(name) if LABEL.fullmatch(name) else label_named(name, machine.input_type)
+def _label(flag: str, name: str, side: Side, *machines: Fst) -> int:
+    """What a flag names: a symbol of the table, or else a number, a character or a `[name]`."""
+    token_type = machines[0].input_type if side == "input" else machines[0].output_type
+    is_symbol = isinstance(token_type, SymbolTable) and name in token_type
+    is_number = not is_symbol and LABEL.fullmatch(name)
+    label = int(name) if is_number else label_named(name, token_type)
+    if EPSILON < label <= MAX_LABEL and not any(label in each.labels(side) for each in machines):
+        hint = None
+        if is_symbol and LABEL.fullmatch(name):
+            hint = f"{name} is a symbol of the table; for the number, write [{name}]"
+        elif is_number and len(name) == 1 and not isinstance(token_type, SymbolTable):
+            hint = f"for the character {quote(name)}, write {ord(name)}"
+        warn(f"--{flag} {name}: no arc has the {side} label {label}", hint=hint)
+    return label
 
 
 def closure(machine: Fst, plus: bool, at_least: int = 0, at_most: int | None = None) -> Fst:
@@ -48,20 +62,24 @@ def replace(root: Fst, *parts: Fst, labels: Sequence[str] = (), **budget: int) -
     """Return the first MODEL with each further one in place of the arcs that write its --label."""
     if len(labels) != len(parts):
         raise click.UsageError("Give one --label for each MODEL after the first.")
-    keys = [label_named(label, root.output_type) for label in labels]
-    return fst.replace(root, dict(zip(keys, parts, strict=True)), **budget)
+    machines, _ = on_one_alphabet([root, *parts])  # since parts may use other parts
+    keys = [_label("label", name, "output", *machines) for name in labels]
+    if len(set(keys)) < len(keys):
+        raise click.UsageError("Give each MODEL after the first a --label of its own.")
+    return fst.replace(machines[0], dict(zip(keys, machines[1:], strict=True)), **budget)
 
 
 def with_special_arcs(machine: Fst, **names: str) -> Fst:
     """Return the machine with its failure, rest or any arcs marked, by symbol or by number."""
     return fst.with_special_arcs(
-        machine, **{kind: _label(name, machine) for kind, name in names.items()}
+        machine, **{kind: _label(kind, name, "input", machine) for kind, name in names.items()}
     )
 
 
-def backoff_to_failure(machine: Fst, label: str = "0") -> Fst:
+def backoff_to_failure(machine: Fst, label: str | None = None) -> Fst:
     """Return a back-off model whose epsilon arcs, or those that read --label, are failure arcs."""
-    return fst.backoff_to_failure(machine, _label(label, machine))
+    backoff = EPSILON if label is None else _label("label", label, "input", machine)
+    return fst.backoff_to_failure(machine, backoff)
 
 
 def compose(first: Fst, second: Fst, **options: Any) -> Fst:
