@@ -9,7 +9,7 @@ from grmkit.fst import Fst
 from grmkit.fst.operands import as_plain_fst
 from grmkit.fst.pushdown import compose
 from grmkit.fst.retyping import common_type, retyped
-from grmkit.fst.symbols import EPSILON
+from grmkit.fst.symbols import EPSILON, SymbolTable
 from grmkit.fst.tokens import Side
 
 _MOST_STACKS = 2
@@ -28,7 +28,29 @@ def pdt_compose(
         raise GrammarError("each parenthesis needs a label of its own")
     first = retyped(first, shared if first.is_acceptor else first.input_type, shared)
     second = retyped(second, shared, shared if second.is_acceptor else second.output_type)
-    return compose(first, second, labels, pushdown_first=pushdown == "left")
+    return _composed(first, second, labels, pushdown_first=pushdown == "left")
+
+
+def _composed(first: Fst, second: Fst, parentheses: list[int], *, pushdown_first: bool) -> Fst:
+    """The finite operand copies the parentheses to its outer side, whose table gains them."""
+    shared = first.output_type
+    table = second.output_type if pushdown_first else first.input_type
+    if not (isinstance(shared, SymbolTable) and isinstance(table, SymbolTable)):
+        return compose(first, second, parentheses, pushdown_first=pushdown_first)
+
+    def with_outer(machine: Fst, new: SymbolTable) -> Fst:
+        if pushdown_first:
+            return retyped(machine, machine.input_type, new)
+        return retyped(machine, new, machine.output_type)
+
+    # They are copied by number, so meanwhile that side is numbered as the shared one is.
+    merged = shared.extended(symbol for symbol, label in table.items() if label)
+    if pushdown_first:
+        second = with_outer(second, merged)
+    else:
+        first = with_outer(first, merged)
+    result = compose(first, second, parentheses, pushdown_first=pushdown_first)
+    return with_outer(result, table.extended(filter(None, map(shared.symbol, parentheses))))
 
 
 def mpdt_compose(
@@ -40,10 +62,11 @@ def mpdt_compose(
     _sorting: None = None,
 ) -> Fst:
     """`assignments` maps each opener to its stack."""
-    stacks = _pairs(assignments, "the assignments")
-    for opener in parens.labels("input"):
+    shared = common_type([(parens, "input"), (assignments, "input")])
+    stacks = _pairs(retyped(assignments, shared, assignments.output_type), "the assignments")
+    for opener in retyped(parens, shared, parens.output_type).labels("input"):
         if opener not in stacks:
-            raise GrammarError(f"{quoted([opener], parens.input_type)} is assigned to no stack")
+            raise GrammarError(f"{quoted([opener], shared)} is assigned to no stack")
     if (count := len(set(stacks.values()))) > _MOST_STACKS:
         raise GrammarError(f"the assignments name {count} stacks, but there are {_MOST_STACKS}")
     return pdt_compose(first, second, parens, pushdown)

@@ -3,7 +3,8 @@ import random
 import pytest
 
 from grmkit import fst
-from tests.compilers.grm.support import compile_expression, outputs
+from grmkit.errors import GrammarError
+from tests.compilers.grm.support import compile_expression, compile_files, outputs
 
 PARENS = '("(" : ")") | ("<" : ">")'
 STACKS = '("(" : "[1]") | ("<" : "[2]")'
@@ -53,3 +54,32 @@ def test_parentheses_pass_once_among_epsilons():
     machine = compile_expression(call, semiring="log")
     assert fst.total_weight(machine) == pytest.approx(0)
     assert outputs(call, "(xya)") == {"(a)": 0}
+
+
+@pytest.fixture
+def with_tables(tmp_path, monkeypatch):
+    """Compiles an expression that may use the tables `s`, `t` and `u`."""
+    monkeypatch.chdir(tmp_path)
+    tables = {"s": "a ( )", "t": "x y z ( )", "u": "x y"}
+    files = {
+        name: "".join(f"{word} {label}\n" for label, word in enumerate(["<eps>", *words.split()]))
+        for name, words in tables.items()
+    }
+    loads = "".join(f"{name} = SymbolTable['{name}'];" for name in tables)
+    return lambda call: compile_files(f"{loads} export r = {call};", files).exports["r"]
+
+
+@pytest.mark.parametrize("parens", ['"(".s : ")".s', '"(".t : ")".t'])
+@pytest.mark.parametrize("outer", ["t", "u"])
+def test_parentheses_keep_their_symbols_in_another_table(with_tables, outer, parens):
+    left = with_tables(f"""PdtCompose["( a )".s, "a".s : "y".{outer}, {parens}, 'left_pdt']""")
+    right = with_tables(f'PdtCompose["y".{outer} : "a".s, "( a )".s, {parens}]')
+    assert (left.apply("( a )"), right.apply("( y )")) == ("( y )", "( a )")
+    assert left.output_type["y"] == right.input_type["y"] == 2
+
+
+def test_stacks_are_assigned_by_symbol(with_tables):
+    call = 'MPdtCompose["a".s, "( a )".s, "(".s : ")".s, {} : "[1]"]'.format
+    assert with_tables(call('"(".t')).apply("( a )") == "( a )"
+    with pytest.raises(GrammarError, match="is assigned to no stack"):
+        with_tables(call('"y".t'))
