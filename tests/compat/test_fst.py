@@ -86,6 +86,10 @@ CASES = {
         relation(prune(union("a", accep("b", 2), accep("c", 5)), weight=3))
         relation(randgen("ab", npath=3)), randequivalent("a", "a"), randequivalent("a", "b")
         equivalent(union("a", "b").optimize(), string_map("ba")), isomorphic("a", "b")
+        isomorphic(accep("a"), accep("a", arc_type="log"))
+        [relation(randgen("a", 3, weighted=x)) for x in (False, True)]
+        [relation(randgen("a", 3, weighted=x, remove_total_weight=True)) for x in (False, True)]
+        relation(accep("ab").relabel_pairs([(97, 98), (97, 99)], iter([(98, 97), (98, 99)])))
     """,
     "in_place": """
         (f := accep("a")).__ior__("b") is f, f.__iadd__("c") is f, relation(f)
@@ -108,6 +112,9 @@ CASES = {
         (other := SymbolTable()).add_symbol("<eps>"), other.add_symbol("a", 7)
         str(named(accep("[1]")).relabel_tables(new_isymbols=other, unknown_isymbol="a"))
         named(accep("[2]")).relabel_tables(new_isymbols=other)
+        (f := arcmap(named(accep("[1]")), map_type="input_epsilon")).input_symbols(), str(f)
+        (f := arcmap(named(accep("[1]")), map_type="output_epsilon")).output_symbols(), str(f)
+        isomorphic(named(accep("[1]")), accep("[1]").set_input_symbols(other))
     """,
     "refusals": """
         accep("a", arc_type="log") | accep("a")

@@ -96,6 +96,17 @@ def test_rewriting_with_random_rules():
     assert kinds > {"Composition failure", "Multiple top rewrites found"}
 
 
+@pytest.mark.parametrize("function", ["rewrites", "optimal_rewrites"])
+def test_outputs_are_dropped_only_with_a_warning(caplog, function):
+    p, rewrite = modules(OURS, "pynini", "pynini.lib.rewrite")
+    letter = p.union("a", "b")
+    rule = p.cross("a", p.closure(letter, 0, 7) + "a" + letter**7)
+    everything = getattr(rewrite, function)("a", rule, state_multiplier=100)
+    assert (len(everything), caplog.text) == ((2**8 - 1) * 2**7, "")
+    assert set() < set(getattr(rewrite, function)("a", rule)) < set(everything)
+    assert "cut off" in caplog.text
+
+
 def test_token_types_and_cascades(same):
     same("""
         (s := p.SymbolTable()), [s.add_symbol(word) for word in ("<eps>", "one", "two")]

@@ -162,6 +162,57 @@ def test_cdrewrite_whose_change_reads_an_end(pynini):
     assert_same_relation(pynini, rule, range(12))
 
 
+@pytest.mark.parametrize("mode", ["obl", "opt"])
+@pytest.mark.parametrize("direction", ["ltr", "rtl", "sim"])
+def test_cdrewrite_that_inserts_and_reads_an_end(pynini, direction, mode):
+    def rule(program):
+        p, choose = program.p, program.random.choice
+        around = choose(["[BOS]{}", "{}[EOS]", "[BOS]{}[EOS]"]).format
+        change = p.cross("", choose("abc")) | p.cross(around(program.word(1)), around("c"))
+        left, right = (choose(["", "", "a", end, p.union("", end)]) for end in ("[BOS]", "[EOS]"))
+        return p.cdrewrite(change, left, right, program.sigma(), direction, mode)
+
+    assert_same_relation(pynini, rule, range(6))
+
+
+def _log(text, weight=None):
+    return ours.accep(text, weight, "log")
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        (ours.cross(_log("a", 1), "x"), {"bxb": 1}),
+        (ours.cross(_log("ab[EOS]", 1), "x[EOS]"), {"bx": 1}),
+        (ours.cross(_log("", 1), "x") | ours.cross(_log("x[EOS]"), ""), {"bxabx": 2}),
+    ],
+)
+def test_a_log_rule_counts_each_output_once(change, expected):
+    sigma = ours.union(*map(_log, "abxa")).star
+    rule = ours.cdrewrite(change, _log("b") | _log("b"), _log("") | _log(""), sigma)
+    assert outputs(ours, "bab", rule) == expected
+
+
+def test_optimize_leaves_a_log_machine_unweighted(pynini):
+    def results(p):
+        for words in (["a", "a"], ["a", "ab"], ["a", "b"]):
+            union = p.union(*(p.accep(word, arc_type="log") for word in words))
+            for fst in (p.optimize(union), union.star.optimize()):
+                yield fst.properties(p.UNWEIGHTED, True) == p.UNWEIGHTED, relation(p, fst)
+
+    assert list(results(ours)) == list(results(pynini))
+
+
+@pytest.mark.parametrize("name", ["trivial", "no_match", "match"])
+def test_filters_let_the_same_paths_through(pynini, name):
+    def composed(make):
+        first = make.table() | make.p.cross(make.string(1), "")
+        second = make.table() | make.p.cross("", make.string(1))
+        return make.p.compose(first, second, name)
+
+    assert_same_relation(pynini, composed, range(8), arc_type="log")
+
+
 def _finite(program):
     return program.table() | program.weighted(program.table() + program.table())
 

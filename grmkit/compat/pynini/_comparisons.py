@@ -40,9 +40,12 @@ def equivalent(fst1: FstLike, fst2: FstLike, delta: float = DELTA) -> bool:
 
 
 def isomorphic(fst1: FstLike, fst2: FstLike, delta: float = DELTA) -> bool:
-    """Whether both differ only in the numbers of states and the order of arcs."""
+    """Whether both differ only in their tables, the numbers of states and the order of arcs."""
+    first, second = (each._machine for each in as_fsts(fst1, fst2))
+    if first.weight_type != second.weight_type:
+        return False
     with translated():
-        return bool(algorithms.isomorphic(*_machines(fst1, fst2), delta=delta))
+        return bool(algorithms.isomorphic(first, second, delta=delta))
 
 
 def _walks(
@@ -71,16 +74,19 @@ def randgen(
     remove_total_weight: bool = False,
     seed: int = _NO_SEED,
 ) -> Fst:
-    """The union of `npath` random paths. If `weighted`, each is there once, and weighs its count.
+    """The union of `npath` random paths.
+
+    As in Pynini, each of two flags does the other's job: with `remove_total_weight` a path is there
+    once and weighs its count, which `weighted` then divides by `npath`.
 
     A seed gives the same paths on every run, but not those that Pynini draws.
     """
     fst = as_fst(fst)
-    kind, total = fst.weight_type(), npath if remove_total_weight else 1
+    kind, total = fst.weight_type(), npath if weighted else 1
     with translated():
         walks = list(_walks(fst._machine, npath, select, max_length, seed))
         costs = [(walk, 0.0) for walk in walks]
-        if weighted:
+        if remove_total_weight:
             costs = [(walk, math.log(total / count)) for walk, count in Counter(walks).items()]
         paths = [Tree(_core.chain(kind, *walk, cost)) for walk, cost in costs]
         return Fst._of(_splicing.union(paths or [nothing(kind)]), fst._isymbols, fst._osymbols)

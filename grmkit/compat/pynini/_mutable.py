@@ -168,7 +168,8 @@ class MutableFst(BaseFst, reads="vector"):
         return self
 
     def relabel_pairs(self, ipairs: _Pairs | None = None, opairs: _Pairs | None = None) -> Self:
-        inputs, outputs = dict(ipairs or ()), dict(opairs or ())
+        """Of several pairs for one label, the first counts."""
+        inputs, outputs = (dict(reversed(list(pairs or ()))) for pairs in (ipairs, opairs))
         if not inputs and not outputs:
             raise FstArgError("No relabeling pairs specified")
         with translated():

@@ -256,7 +256,10 @@ def arcmap(
             return algorithms.relabel(machine, output=dict.fromkeys(machine.labels("output"), 0))
         return machine
 
-    return _applied(fst, operation)
+    mapped = _applied(fst, operation)
+    if map_type == "input_epsilon":
+        return mapped.set_input_symbols(None)
+    return mapped.set_output_symbols(None) if map_type == "output_epsilon" else mapped
 
 
 def statemap(fst: FstLike, map_type: _options.StateMapType) -> Fst:

@@ -32,7 +32,11 @@ def optimize(machine: Machine) -> Machine:
 
 def _smallest(machine: Machine) -> _core.Machine:
     if machine.weight_type != "tropical":
-        return algorithms.optimize(machine)._core
+        smallest = algorithms.optimize(machine)
+        if smallest.is_weighted and not machine.is_weighted:
+            # Merged paths have added up. Pynini leaves them apart, and the result can be a context.
+            return algorithms.arcsort(algorithms.rmepsilon(machine))._core
+        return smallest._core
     core = _core.connect(machine._core)
     is_weighted = core.properties().weighted
     if is_weighted and machine.is_tree:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from grmkit import _core
 from grmkit import fst as algorithms
+from grmkit.compat.pynini._draft import Draft
 from grmkit.compat.pynini._machine import Machine, Text, later, spare_labels
 from grmkit.compat.pynini._optimizing import rmepsilon
 from grmkit.compat.pynini._options import ComposeFilter
@@ -21,11 +22,33 @@ def compose(
     if compose_filter == "null":  # epsilon is a label like any other
         [label] = spare_labels(1, left, right)
         left, right = _core.relabel(left, [], [(0, label)]), _core.relabel(right, [(0, label)], [])
+    elif compose_filter in ("trivial", "no_match"):
+        left, right = _unfiltered(first, second, epsilons_match=compose_filter == "trivial")
     if compose_filter == "alt_sequence":
         product = _core.invert(_core.product(_core.invert(right), _core.invert(left), lookahead))
     else:
         product = _core.product(left, right, lookahead)
     return Machine(_core.connect(product) if connect else product)
+
+
+def _unfiltered(
+    first: Machine, second: Machine, *, epsilons_match: bool
+) -> tuple[_core.Machine, _core.Machine]:
+    """Operands whose product has a path for each order of the epsilons between them.
+
+    Those become labels, which the other operand meets with a loop.
+    """
+    written, read = spare_labels(2, first._core, second._core)
+    left = Draft(Machine(_core.relabel(first._core, [], [(0, written)])))
+    right = Draft(Machine(_core.relabel(second._core, [(0, read)], [])))
+    for state in range(left.num_states):
+        left.own_arcs(state).append((0, read, 0.0, state))
+    for state in range(right.num_states):
+        arcs = right.own_arcs(state)
+        if epsilons_match:
+            arcs += [(written, *arc[1:]) for arc in arcs if arc[0] == read]
+        arcs.append((written, 0, 0.0, state))
+    return left.build()._core, right.build()._core
 
 
 def difference(kept: Machine, removed: Machine) -> Machine:

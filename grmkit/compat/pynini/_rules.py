@@ -61,8 +61,17 @@ def cdrewrite(
 
 
 def _strings(machine: Machine) -> Machine:
-    """Optimizing here is remembered, so a sigma that many rules share is done once."""
-    return machine if machine.is_weighted else optimize(machine)
+    """One path for each string. A weighted machine stays as it is, to be refused.
+
+    Optimizing is remembered, so a tropical sigma that many rules share is done once.
+    """
+    if machine.is_weighted:
+        return machine
+    if machine.weight_type == "tropical":
+        return optimize(machine)
+    # Only tropical paths merge without adding up.
+    merged = optimize(Machine.of(algorithms.convert(machine, "tropical")))
+    return Machine.of(algorithms.convert(merged, machine.weight_type))
 
 
 def _rule(rule: Rule, sigma: algorithms.Fst, direction: str, optional: bool) -> algorithms.Fst:
@@ -85,9 +94,25 @@ def _rule_that_reads_ends(
     changes = dict(zip((BOS_LABEL, EOS_LABEL), labels, strict=True))
     marked = Rule(*(algorithms.relabel(each, input=changes, output=changes) for each in parts))
     before, after = (algorithms.from_labels([each], semiring=sigma.semiring) for each in labels)
-    inner = _rule(marked, (sigma | before | after).star(), direction, optional)
+    if not algorithms.compose("", rule.change).is_empty:
+        marked = _inserting_only_between(marked, sigma, *labels)
+    marked_sigma = _strings(Machine.of((sigma | before | after).star()))
+    inner = _rule(marked, marked_sigma, direction, optional)
     marking = algorithms.cross("", before) + sigma + algorithms.cross("", after)
     return (marking @ inner @ algorithms.invert(marking)).optimize()
+
+
+def _inserting_only_between(rule: Rule, sigma: algorithms.Fst, before: int, after: int) -> Rule:
+    """Each context grows by a label, so that no match precedes `before` or follows `after`."""
+    labels = {*sigma.labels("input"), before, after, BOS_LABEL, EOS_LABEL}
+    single = {label: algorithms.from_labels([label]) for label in sorted(labels)}
+    one = algorithms.union(*single.values()).optimize()
+    left, right = (algorithms.convert(each, "tropical") for each in (rule.left, rule.right))
+    return Rule(
+        rule.change,
+        (one + left) - (one.star() + single[after]),
+        (right + one) - (single[before] + one.star()),
+    )
 
 
 def leniently_compose(

@@ -48,10 +48,11 @@ def lattice_to_dfa(
     """
     limit = _SPARE_STATES + state_multiplier * lattice.num_states()
     beam = pynini.Weight.one(lattice.weight_type()) if optimal_only else None
-    dfa = pynini.determinize(lattice, nstate=limit, weight=beam)
-    if dfa.num_states() == limit:
-        logging.warning("the lattice was cut off at %d states: raise `state_multiplier`", limit)
-    return dfa
+    dfa = pynini.determinize(lattice, weight=beam)
+    if dfa.num_states() <= limit:
+        return dfa
+    logging.warning("the lattice was cut off at %d states: raise `state_multiplier`", limit)
+    return dfa.prune(nstate=limit)
 
 
 def lattice_to_nshortest(lattice: pynini.Fst, nshortest: int) -> pynini.Fst:
