@@ -143,7 +143,7 @@ def _warn_of_unused_space(lexicon: Lexicon, topology: Topology) -> None:
 
 def _warn_of_stray_phones(topology: Topology, phones: SymbolTable) -> None:
     listed = set() if topology.hmms else topology.context.independent
-    for phone in sorted(listed - set(phones) - set(topology.tokens)):
+    for phone in sorted({*map(named, listed)} - {*map(named, phones), *topology.tokens}):
         warn(f"the independent {quote(phone)} is no phone", hint=did_you_mean(phone, phones))
 
 

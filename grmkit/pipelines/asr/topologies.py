@@ -17,7 +17,14 @@ from grmkit.fst.lazy.machine import CACHE
 from grmkit.pipelines.asr.contexts import Context, Window, most_neighbours
 from grmkit.pipelines.asr.hmms import HmmTable
 from grmkit.pipelines.asr.layers import NO_LABEL, Stopwatch, by_label, wrapped
-from grmkit.pipelines.asr.tokens import BLANKS, blank_column, label_table, likely_blank, named
+from grmkit.pipelines.asr.tokens import (
+    BLANKS,
+    SPACE,
+    blank_column,
+    label_table,
+    likely_blank,
+    named,
+)
 
 TopologyName: TypeAlias = Literal["none", "ctc", "hmm"]
 TOPOLOGIES: tuple[TopologyName, ...] = get_args(TopologyName)
@@ -83,10 +90,10 @@ class Topology:
         found: set[str] = set()
 
         def note(window: Window) -> int:
-            found.add(next(self.context.names(window)))
+            found.add(next(self.context.names(_named(window))))
             return 1
 
-        self.context.apply(graph, note)
+        self._phone_context.apply(graph, note)
         return sorted(found)
 
     def apply(self, graph: Fst, watch: Stopwatch, name: str, *, aligning: bool = False) -> Fst:
@@ -98,7 +105,7 @@ class Topology:
         phones, words = graph.input_type, graph.output_type
         assert isinstance(phones, SymbolTable)
         if self.context.width > 1 or aligning:
-            graph = self.context.apply(
+            graph = self._phone_context.apply(
                 graph, self._find if aligning else self._unit, in_step=aligning
             )
             watch.lap(name := f"C∘{name}", graph)
@@ -117,6 +124,12 @@ class Topology:
     @cached_property
     def labels(self) -> SymbolTable:
         return label_table(self.tokens)
+
+    @cached_property
+    def _phone_context(self) -> Context:
+        """The context, in which a space that is independent is so by both its names."""
+        alone, spaces = self.context.independent, {" ", SPACE}
+        return replace(self.context, independent=alone | spaces) if alone & spaces else self.context
 
     @cached_property
     def _neighbours(self) -> int:
@@ -138,7 +151,7 @@ class Topology:
         return token.rpartition("-")[2].partition("+")[0] if self.context.width > 1 else token
 
     def _find(self, window: Window) -> int:
-        window = tuple(phone and named(phone) for phone in window)
+        window = _named(window)
         if self.hmms:
             row = self.hmms.find(window)
             return NO_LABEL if row is None else row + 1
@@ -150,8 +163,8 @@ class Topology:
         if (label := self._find(window)) != NO_LABEL:
             return label
         if self.hmms:
-            raise self.hmms.lack(window)
-        full, *_, phone = [*self.context.names(window)] * 2
+            raise self.hmms.lack(_named(window))
+        full, *_, phone = [*self.context.names(_named(window))] * 2
         hint = f"add it, or {quote(phone)}, which any context falls back on"
         raise InvalidArgument(f"there is no token {quote(full)}", hint=hint)
 
@@ -168,3 +181,8 @@ class Topology:
             rows = (row for row in self.hmms.rows if row.phone in names)
             return {state.column for row in rows for state in row.states}
         return {at for at, token in enumerate(self.tokens) if {token, self._spoken(token)} & names}
+
+
+def _named(window: Window) -> Window:
+    """With its phones as tokens spell them."""
+    return tuple(phone and named(phone) for phone in window)

@@ -128,3 +128,19 @@ def test_a_context_that_the_table_lacks(tmp_path):
         graph.fst.apply("K_0 AE_2 T_1 AE_2 T_1")
     with pytest.raises(gk.InvalidArgument, match='no HMM for the phone "O" of "o"'):
         Graph.build(gk.fst.text("o"), lexicon, lazy=True, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "tokens"),
+    [
+        ({"context": 3}, "a+<space> a-<space>+b <space>-b"),
+        ({"context": 2, "independent": ["a", "b"]}, "a a-<space> b"),
+        ({"context": 3, "independent": [" "]}, "a+<space> <space> <space>-b"),
+        ({"context": 3, "independent": ["<space>"]}, "a+<space> <space> <space>-b"),
+    ],
+)
+def test_a_space_has_its_name_in_tokens_that_are_made_up(tmp_path, options, tokens):
+    lexicon = gk.asr.Lexicon({"a": "a", "b": "b"}, separator=" ")
+    gk.asr.Graph.build(gk.fst.text("a b"), lexicon, **options).save(tmp_path / "graph")
+    graph = gk.asr.Graph.load(tmp_path / "graph")
+    assert graph.fst.apply(tokens) == "a b"
