@@ -216,3 +216,46 @@ def test_a_string_is_that_text():
 def test_a_search_that_cannot_be_made_is_refused(wrong):
     with pytest.raises(gk.InvalidArgument, match="must be from"):
         diff("a", "b", **wrong)
+
+
+def model(text, backoff="failure", semiring="tropical"):
+    ngrams = gk.NgramModel.train([text], order=2, smoothing="witten-bell")
+    return ngrams.to_fst(backoff=backoff, semiring=semiring)
+
+
+def applied(fst, text):
+    try:
+        [best] = fst.nbest(text, 1)
+    except gk.NoMatch:
+        return BestOutputs((), math.inf)
+    return BestOutputs((best.output,), pytest.approx(best.weight, abs=1e-5))
+
+
+@pytest.mark.parametrize("semiring", ["tropical", "log"])
+@pytest.mark.parametrize("backoff", ["failure", "epsilon"])
+def test_a_word_that_one_model_lacks_is_its_unknown_word(backoff, semiring):
+    old, new = (model(text, backoff, semiring) for text in ("a c", "a b"))
+    changes = {each.input: each for each in diff(old, new, 30, effort=0.2).changes}
+    for text in ("b", "c", "a b", "c b"):
+        assert changes[text] == ChangedInput(text, applied(old, text), applied(new, text))
+    assert changes["b"].old.outputs == changes["c"].new.outputs == ("<unk>",)
+
+
+def test_a_model_that_has_lost_its_unknown_word_has_changed():
+    old = model("a b", "epsilon")
+    new = gk.Fst(old._core, old._alphabet._replace(unknown=None))
+    change = ChangedInput("<other>", applied(old, "zz"), applied(new, "zz"))
+    assert diff(old, new, 1).changes == [change]
+    assert diff(old, old) == diff(model("a b"), model("a b", "exact")) == Diff([])
+
+
+def test_a_rest_arc_reads_words_that_its_expansion_does_not():
+    builder = gk.FstBuilder(token_type=gk.SymbolTable(["a", "<rho>"]))
+    start, end = builder.add_states(2)
+    builder.add_arc(start, end, 2, 1)
+    builder.set_final(end)
+    old = gk.fst.with_special_arcs(builder.build(), rest="<rho>")
+    new = gk.fst.expand_special_arcs(old)
+    assert applied(old, "zz").outputs == ("a",)
+    assert ChangedInput("<other>", applied(old, "zz"), applied(new, "zz")) in diff(old, new).changes
+    assert diff(old, old) == Diff([])
