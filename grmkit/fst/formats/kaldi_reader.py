@@ -3,6 +3,9 @@
 An entry is a key on a line of its own, the lines of a machine, and a blank line. A compact lattice
 has arcs `source target word graph,acoustic,id_id_…`, and a plain one `source target id word
 graph,acoustic`. A final state has its number and costs. Costs of 0 may be left out.
+
+Words are numbers, or else spelt out, as by Kaldi's `int2sym.pl`. A spelt word may be all digits, so
+the first entry with a word that is no number settles it for the rest of the archive.
 """
 
 from __future__ import annotations
@@ -17,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grmkit import fst
-from grmkit.errors import Divergent
+from grmkit.errors import Divergent, Place, warn
 from grmkit.files.text import LONGEST_LINE, line_too_long
 from grmkit.fst import SymbolTable
 from grmkit.fst.formats.fields import Column, Source, scattered
@@ -28,6 +31,9 @@ from grmkit.fst.lattices.values import Floats, Integers
 
 IDS = "ids"
 """The name among a lattice's extras of each link's transition-ids, with `_` between them."""
+
+NO_WORD = "<eps>"
+"""Among spelt words. Among numbers it is 0."""
 
 _FRAMES_IN_A_SECOND = 100
 _COSTS = re.compile(r"[-+]?(?:[\d.][-+.\de]*|inf|infinity),[^,]*,", re.IGNORECASE)
@@ -41,7 +47,45 @@ class _Weights(NamedTuple):
     ids: NDArray[np.object_]
 
 
-def read_archive(stream: IO[bytes], name: str, words: SymbolTable | None) -> Iterator[Lattice]:
+class _Words:
+    """Reads the words of one archive's entries, in their order."""
+
+    def __init__(self, table: SymbolTable | None):
+        self.table = table
+        self._first_numeric: Place | None = None
+        self._first_spelt: SymbolTable | None = None
+
+    def labels(self, column: Column) -> tuple[Integers, SymbolTable]:
+        texts, places = column.distinct()
+        are_digits = all(map(is_digits, texts))
+        if are_digits and self._first_spelt is None:
+            if texts and self._first_numeric is None:
+                self._first_numeric = column.place(0)
+            return _numbered(column, self.table)
+        # A table of digits alone would pass for that of an archive of numbers.
+        table = (self._first_spelt if are_digits else self.table) or SymbolTable()
+        table = table.extended(text for text in texts if text != NO_WORD)
+        if self._first_spelt is None:
+            self._first_spelt = table
+            self._warn_of_numbers(column)
+        return np.array([table.get(text, 0) for text in texts], np.int64)[places], table
+
+    def _warn_of_numbers(self, spelt: Column) -> None:
+        if self._first_numeric is not None:
+            warn(
+                f"words were read as numbers from here, but line {spelt.place(0).line} begins a"
+                " lattice that spells them out",
+                place=self._first_numeric,
+                hint="if these digits are spelt words too, move that lattice to the front",
+            )
+
+
+def is_digits(text: str) -> bool:
+    return text.isascii() and text.isdigit()
+
+
+def read_archive(stream: IO[bytes], name: str, table: SymbolTable | None) -> Iterator[Lattice]:
+    words = _Words(table)
     lines: list[bytes] = []
     number = 0
     for number, line in enumerate(_lines(stream), 1):
@@ -65,12 +109,12 @@ def _lines(stream: IO[bytes]) -> Iterator[bytes]:
     yield from lines
 
 
-def _entry(fields: Column, words: SymbolTable | None) -> Lattice:
+def _entry(fields: Column, words: _Words) -> Lattice:
     firsts = fields.line_starts()
     sizes = np.diff(firsts, append=len(fields))
     key, firsts, sizes = _key(fields[: sizes[0]], has_more=len(firsts) > 1), firsts[1:], sizes[1:]
     if not len(firsts):
-        empty = Lattice([], [], [], words or SymbolTable(), end=1, name=key)
+        empty = Lattice([], [], [], words.table or SymbolTable(), end=1, name=key)
         return empty._with_extras(Extras("kaldi"))
 
     is_arc = sizes > 2
@@ -89,7 +133,7 @@ def _entry(fields: Column, words: SymbolTable | None) -> Lattice:
     if not is_compact:
         ids = fields[arcs + 2]
         weights.ids[is_arc] = np.where(ids.integers("a transition-id") == 0, "", ids.texts())
-    labels, words = _labels(fields[arcs + width - 1], words)
+    labels, table = words.labels(fields[arcs + width - 1])
     sources, targets = _states(fields[firsts], fields[arcs + 1])
 
     # A final state gets a link to the end, unless it can be the end itself.
@@ -98,7 +142,7 @@ def _entry(fields: Column, words: SymbolTable | None) -> Lattice:
         sources,
         scattered(targets, is_arc, len(sources), end),
         scattered(labels, is_arc, len(sources), 0),
-        words,
+        table,
         weights.acoustic,
         weights.graph,
         start=sources[0],
@@ -152,12 +196,7 @@ def _weights(fields: Column, lasts: Integers, has_weight: NDArray[np.bool_]) -> 
     )
 
 
-def _labels(column: Column, words: SymbolTable | None) -> tuple[Integers, SymbolTable]:
-    """Words are numbers, or else they have been spelt out, as by Kaldi's `int2sym.pl`."""
-    texts, places = column.distinct()
-    if not all(text.isascii() and text.isdigit() for text in texts):
-        words = (words or SymbolTable()).extended(text for text in texts if text != "<eps>")
-        return np.array([words.get(text, 0) for text in texts], np.int64)[places], words
+def _numbered(column: Column, words: SymbolTable | None) -> tuple[Integers, SymbolTable]:
     labels = column.integers("a word")
     used = np.unique(labels[labels > 0]).tolist()
     if words is None:

@@ -81,12 +81,13 @@ def save_lattices(
         _save_machines(keyed, path)
         return
     format = format or format_for(first, path)
+    archive = kaldi_writer.ArchiveWriter(words, compact=format == "kaldi")
     with files.write_whole(path) as stream:
         for key, lattice in keyed:
             if format == "slf":
                 text = slf_writer.slf_text(lattice)
             else:
-                text = kaldi_writer.entry_text(key, lattice, words, compact=format == "kaldi")
+                text = archive.entry_text(key, lattice)
             stream.write(as_plain_text(text.encode()))
 
 

@@ -1,9 +1,11 @@
+import itertools
 import random
 
 import pytest
 
 import grmkit as gk
 from grmkit.fst.lattices import load_lattices, save_lattices
+from grmkit.fst.lattices.storage import has_unnamed_words
 from tests.fst.lattices.support import WORDS, best_costs, contents, random_lattice
 
 COMPACT = """utt1 \n\
@@ -158,6 +160,7 @@ def test_a_word_that_cannot_be_written_leaves_no_file(tmp_path, word, words, cau
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.filterwarnings("ignore:.*words were read as numbers")
 def test_damage_gives_lattices_or_an_error(read):
     rng, outcomes = random.Random(0), set()
     for _ in range(300):
@@ -190,3 +193,46 @@ def test_an_endless_line_is_refused(tmp_path, monkeypatch, end, line):
     (path := tmp_path / "a.ark").write_bytes(end.join(["key", "0 1 1 0,0,", "1" * 2000]).encode())
     with pytest.raises(gk.FormatError, match=f"a.ark:{line}: the line is longer"):
         list(load_lattices(path))
+
+
+DIGITS = gk.SymbolTable(["call", "home", "0", "1", "2", "007"])
+CALL = "u1\n0 1 call 0,1,\n1 2 0 0,1,\n2\n\n"
+NUMBER = "u2\n0 1 1 0,1,\n1 2 0 0,1,\n2 3 2 0,1,\n3\n\n"
+
+
+@pytest.mark.parametrize("words", [DIGITS, None], ids=str)
+def test_digits_after_a_spelt_lattice_are_words(read, words):
+    assert [*map(best_costs, read(CALL + NUMBER, words))] == [{"call 0": 2}, {"1 0 2": 3}]
+
+
+def test_spelt_digits_are_not_taken_for_numbers_that_lack_a_table(read):
+    _, digits = read(CALL + "u2\n0 1 1\n1\n", None)
+    assert not has_unnamed_words(digits)
+
+
+def test_numbers_before_a_spelt_lattice_get_one_warning(read):
+    with pytest.warns(gk.GrmkitWarning, match=r":2:5: words were read as numbers.*line 8") as got:
+        lattices = read(NUMBER + CALL + CALL, DIGITS)
+    assert (len(got), best_costs(lattices[0])) == (1, {"call home": 3})
+
+
+@pytest.mark.parametrize("format", ["kaldi", "kaldi-plain"])
+@pytest.mark.parametrize("words", [DIGITS, None], ids=str)
+def test_spelt_digits_are_read_back_in_any_order(tmp_path, format, words):
+    def lattice(text):
+        labels = [DIGITS[word] for word in text.split()]
+        nodes = range(len(labels) + 1)
+        return gk.Lattice(nodes[:-1], nodes[1:], labels, DIGITS, [1] * len(labels))
+
+    texts = ["call 1", "1 2", "0 007", "1 <eps> 0", "2 <eps>", "<eps>"]
+    for pair in itertools.product(texts, repeat=2):
+        lattices = [*map(lattice, pair)]
+        save_lattices(lattices, tmp_path / "a.ark", format=format)
+        found = load_lattices(tmp_path / "a.ark", words=words)
+        assert [*map(best_costs, found)] == [*map(best_costs, lattices)]
+
+
+def test_numbers_stay_numbers_by_way_of_slf(read, tmp_path):
+    save_lattices(read(COMPACT, None), tmp_path / "all.slf")
+    save_lattices(load_lattices(tmp_path / "all.slf"), tmp_path / "out.ark")
+    assert (tmp_path / "out.ark").read_text() == COMPACT
