@@ -83,7 +83,9 @@ def train(
     _check_amount("pseudocount", pseudocount)
 
     cascade = Cascade(before, fst, after)
-    expectation = Expectation(cascade, as_examples(examples, observed), jobs)
+    given = as_examples(examples, observed)
+    cascade.follow_backoff(given.inputs)
+    expectation = Expectation(cascade, given, jobs)
     choices = Choices(cascade.middle, distribution, pseudocount)
     best = Climber(expectation, choices, iterations, tolerance, report).best_of(restarts, seed)
     arcs = cascade.middle.num_arcs

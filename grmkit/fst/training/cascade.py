@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from grmkit import _core
 from grmkit.errors import InvalidArgument
+from grmkit.fst import tokens
 from grmkit.fst.arrays import arc_sources
 from grmkit.fst.builder import FstBuilder
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand, as_fst, as_plain_fst, sharing_a_side
+from grmkit.fst.symbols import EPSILON, SymbolTable
 from grmkit.fst.tokens import Side, TokenType
+from grmkit.fst.training.examples import Text
 from grmkit.fst.weights import convert
 from grmkit.fst.wildcards import feeding, widened
 
 _TRAINABLE = ("tropical", "log", "log64", "probability")
+_BACKOFF = "#0"
 
 
 class Cascade:
@@ -43,15 +49,33 @@ class Cascade:
 
     def token_type(self, side: Side) -> TokenType:
         """That of the examples."""
-        return self._outermost(side)._alphabet.side(side)
+        return self.outermost(side)._alphabet.side(side)
 
     def unknown(self, side: Side) -> int | None:
         """The label that stands for a word of an example that the table lacks."""
-        fst = self._outermost(side)
+        fst = self.outermost(side)
         return fst._alphabet.unknown if side == "input" or fst.is_acceptor else None
 
-    def _outermost(self, side: Side) -> Fst:
+    def outermost(self, side: Side) -> Fst:
         return (self.before if side == "input" else self.after) or self.middle
+
+    def follow_backoff(self, inputs: Sequence[Text]) -> None:
+        """Makes epsilons of the `#0` arcs of Kaldi's G, unless what it reads has that symbol."""
+
+        def following(fst: Fst, feeder: Fst | None) -> Fst:
+            label = _backoff_label(fst)
+            if label is None:
+                return fst
+            if feeder is not None:
+                is_read = label in feeder.labels("output")
+            else:  # where every input is hidden, any label can be read
+                texts = [text for text in inputs if text is not None]
+                is_read = not texts or _BACKOFF in tokens.WORD.findall(" ".join(texts))
+            return fst if is_read else fst._relabeled([(label, EPSILON)], [], fst._alphabet)
+
+        self.before = self.before and following(self.before, None)
+        self.middle = following(self.middle, self.before)
+        self.after = self.after and following(self.after, self.middle)
 
     def trained(self, costs: NDArray[np.float64]) -> Fst:
         """The machine that was given, with a cost for each arc and then for each state."""
@@ -66,6 +90,16 @@ class Cascade:
         for state in np.flatnonzero(finals < np.inf).tolist():
             builder.set_final(state, float(finals[state]))
         return convert(Fst(builder.build()._core, given._alphabet), given.semiring)
+
+
+def _backoff_label(fst: Fst) -> int | None:
+    """That of `#0`, if arcs read it and they all write nothing."""
+    table = fst.input_type
+    if not (isinstance(table, SymbolTable) and (label := table.get(_BACKOFF))):
+        return None
+    arcs = fst.arrays().arcs
+    written = arcs["output"][arcs["input"] == label]
+    return label if written.size and not written.any() else None
 
 
 def _with_costs(operand: Operand) -> Fst:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise, repeat
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,9 @@ from grmkit.fst import tokens
 from grmkit.fst.symbols import EPSILON, SymbolTable
 from grmkit.fst.tokens import Side
 from grmkit.fst.training.cascade import Cascade
+from grmkit.fst.training.copies import output_as_written
 from grmkit.fst.training.examples import Examples, Text
+from grmkit.fst.training.labels import encoded
 from grmkit.fst.training.normalization import Vector
 from grmkit.progress import progress
 from grmkit.threads import ordered_map
@@ -26,7 +28,6 @@ _FEWEST_BATCHES = 32
 _LARGEST_BATCH = 200_000
 
 _SHARE_OF_MEMORY = 1 / 3  # of the limit, for the trellises that are kept
-_END_OF_TEXT = "\0"
 
 
 class Expectation:
@@ -36,13 +37,16 @@ class Expectation:
         self.rejected: list[int] = []
         self._cascade, self._examples, self._jobs = cascade, examples, jobs
         self._accepted: NDArray[np.bool_] | None = None
+        self._written = output_as_written(cascade)
+        self._check_texts("input")
+        self._check_texts("output")
 
         numbers: dict[tuple[Text, Text], int] = {}
         pairs = zip(examples.inputs, examples.outputs, strict=True)
         self._distinct = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])
         self._counts = np.bincount(self._distinct, examples.counts)
         inputs = self._encoded([input for input, _ in numbers], "input")
-        outputs = self._encoded([output for _, output in numbers], "output")
+        outputs = self._encoded([self._written(*pair) for pair in numbers], "output")
         corpus = self._corpus = _core.TrainingCorpus(
             cascade.middle._core,
             inputs.data,
@@ -113,7 +117,7 @@ class Expectation:
         examples = self._examples
         sides: dict[Side, Text] = {
             "input": examples.inputs[index],
-            "output": examples.outputs[index],
+            "output": self._written(examples.inputs[index], examples.outputs[index]),
         }
         reason = f"the first is {examples.spelt(index)}"
         if self._may_lack_a_tab(index):
@@ -140,42 +144,18 @@ class Expectation:
         return pieces[-1].isdecimal() or not self._cascade.middle.is_acceptor
 
     def _encoded(self, texts: Sequence[Text], side: Side) -> NDArray[np.int32]:
-        """The labels of all `texts`, with an epsilon after each."""
-        known = [text or "" for text in texts]
-        try:
-            tokens.check_text("".join(known))
-        except InvalidArgument:
-            self._refuse_text(side)
-        token_type = self._cascade.token_type(side)
-        if isinstance(token_type, SymbolTable):
-            labels = _word_labels(known, token_type, self._cascade.unknown(side))
-        else:
-            whole = _END_OF_TEXT.join([*known, ""])
-            data = (
-                (whole.encode(), "u1")
-                if token_type == "byte"
-                else (whole.encode("utf-32-le"), "<i4")
-            )
-            labels = np.frombuffer(*data).astype(np.int32)
-        is_hidden = np.array([text is None for text in texts])
-        return np.insert(labels, np.flatnonzero(labels == EPSILON)[is_hidden], _core.HIDDEN_STRING)
+        return encoded(texts, self._cascade.outermost(side), side, self._cascade.unknown(side))
 
-    def _refuse_text(self, side: Side) -> None:
+    def _check_texts(self, side: Side) -> None:
         examples = self._examples
-        for index, text in enumerate(examples.inputs if side == "input" else examples.outputs):
+        texts = examples.inputs if side == "input" else examples.outputs
+        if tokens.is_text("".join(filter(None, texts))):
+            return
+        for index, text in enumerate(texts):
             try:
                 tokens.check_text(text or "")
             except InvalidArgument as error:
                 raise error.at(examples.place_of(index)) from None
-
-
-def _word_labels(texts: list[str], table: SymbolTable, unknown: int | None) -> NDArray[np.int32]:
-    words = tokens.WORD.findall(f" {_END_OF_TEXT} ".join([*texts, ""]))
-    if (silent := table.symbol(EPSILON)) in words:
-        words = [word for word in words if word != silent]
-    known = {**table, _END_OF_TEXT: EPSILON}
-    labels = map(known.get, words, repeat(unknown or _core.FOREIGN_WORD))
-    return np.fromiter(labels, np.int32, len(words))
 
 
 def _num_places(labels: NDArray[np.int32]) -> NDArray[np.intp]:

@@ -8,6 +8,7 @@ import pytest
 
 import grmkit as gk
 from grmkit.errors import BudgetExceeded, Divergent, FileError, FormatError, InvalidArgument
+from grmkit.fst.generated import generated_label
 from grmkit.fst.training.examples import as_examples
 from tests.fst.training.machines import edits, probabilities
 from tests.oracle import machine
@@ -100,6 +101,86 @@ def test_unknown_words_are_read_as_the_machine_reads_them(tmp_path):
     )
     trained = gk.fst.train(gk.load(tmp_path / "m.arpa"), ["a zebra yak"]).fst
     assert trained.nbest("gnu", 1)[0].weight == pytest.approx(-math.log(1 / 2 * 1 / 4))
+
+
+@pytest.mark.parametrize("token_type", ["byte", "utf8"])
+@pytest.mark.parametrize("side", ["input", "output"])
+def test_what_is_sampled_can_be_trained_on(token_type, side):
+    """Labels that are not text print in brackets."""
+    stray = 200 if token_type == "byte" else 0xD800
+    labels = [generated_label("noun"), generated_label("a.b"), stray, ord("x")]
+    builder = gk.FstBuilder(token_type=token_type)
+    builder.set_final(builder.add_state())
+    builder.add_arcs(0, 0, *([labels, list(b"abcd")][:: 1 if side == "input" else -1]))
+    paths = gk.fst.sample(fst := builder.build(), 20, seed=1)
+    found = gk.fst.train(fst, [(path.input, path.output) for path in paths])
+    letters = "".join(path.output if side == "input" else path.input for path in paths)
+    assert found.arc_counts.tolist() == pytest.approx([*map(letters.count, "abcd")])
+    assert found.arc_counts.all()
+
+
+def test_a_name_is_text_on_a_side_that_lacks_its_label():
+    tag = gk.fst.from_labels([generated_label("noun")])
+    fst = gk.cross("é[noun]", "é" + tag + "[200]é") | gk.cross("a", "b")
+    found = gk.fst.train(fst, [("é[noun]", "é[noun][200]é", 3), ("a", "b")])
+    assert found.log_likelihoods[-1] == pytest.approx(3 * math.log(3 / 4) + math.log(1 / 4))
+
+
+@pytest.fixture(scope="module")
+def translator():
+    return gk.mt.train(["el gato", "el perro", "un gato"], ["the cat", "the dog", "a cat"]).fst
+
+
+@pytest.mark.parametrize(
+    ("example", "as_the_machine_has_it"),
+    [
+        (("el zz", "the zz"), ("el <unk>", "the <unk>")),
+        ((None, "the zz"), (None, "the <unk>")),
+        (("el cat", "the cat"), ("el <unk>", "the <unk>")),
+        (("cat gato zz", "cat cat zz"), ("<unk> gato <unk>", "<unk> cat <unk>")),
+        (("gato cat", "cat cat"), ("gato <unk>", "cat <unk>")),
+    ],
+)
+def test_a_translator_copies_unknown_words(translator, example, as_the_machine_has_it):
+    found, expected = (gk.fst.train(translator, [x]) for x in (example, as_the_machine_has_it))
+    assert found.arc_counts.tolist() == expected.arc_counts.tolist()
+
+
+@pytest.mark.parametrize("example", [("el zz", "the yy"), ("zz gato", "zz yy"), (None, "el")])
+def test_a_word_that_is_no_copy_is_named(translator, example):
+    word = example[1].split()[-1]
+    with pytest.raises(InvalidArgument, match=f'"{word}" is not an output symbol'):
+        gk.fst.train(translator, [example])
+
+
+def bigrams(backoff):
+    model = gk.NgramModel.train(["a b", "b a a"], order=2, smoothing="witten-bell")
+    return model.to_fst(backoff=backoff)
+
+
+@pytest.mark.parametrize("example", [("b b", None), (None, "b b"), ("b b", "b b")])
+def test_the_backoff_of_kaldis_grammar_is_followed_and_kept(example):
+    found, expected = (gk.fst.train(bigrams(x), [example]) for x in ("disambig", "epsilon"))
+    assert found.log_likelihoods == pytest.approx(expected.log_likelihoods)
+    assert found.arc_counts.tolist() == pytest.approx(expected.arc_counts.tolist())
+    assert found.fst.labels("input") == bigrams("disambig").labels("input")
+
+
+@pytest.mark.parametrize("place", ["before", "after"])
+def test_the_backoff_of_a_fixed_grammar_is_followed(place):
+    loop = gk.fst.text("b", token_type=gk.SymbolTable(["b"])).star()
+    found, expected = (
+        gk.fst.train(loop, [("b b", "b b")], **{place: bigrams(each)}).log_likelihoods
+        for each in ("disambig", "epsilon")
+    )
+    assert found == pytest.approx(expected)
+
+
+def test_examples_that_spell_the_backoff_say_where_it_is():
+    grammar = bigrams("disambig")
+    found = gk.fst.train(grammar, [("b #0 b", "b b")])
+    is_backoff = grammar.arrays().arcs["input"] == grammar.input_type["#0"]
+    assert found.arc_counts[is_backoff].sum() == pytest.approx(1)
 
 
 def test_lazy_machines_and_special_arcs():
