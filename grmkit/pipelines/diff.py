@@ -17,7 +17,8 @@ from grmkit.errors import BudgetExceeded, Divergent, InvalidArgument, NoMatch, N
 from grmkit.fst import Fst, SymbolTable, tokens
 from grmkit.fst.equivalence import comparable, differing_input
 from grmkit.fst.generated import generated_name
-from grmkit.fst.operands import Operand, as_machines, retyped
+from grmkit.fst.operands import Operand, as_machines
+from grmkit.fst.retyping import retyped
 from grmkit.fst.search import TIE, are_tied
 from grmkit.fst.semiring import Weight
 from grmkit.fst.symbols import unused_symbol
@@ -127,7 +128,7 @@ def _on_the_same_words(machines: Two) -> Two:
     """With arcs for the words that one machine lacks, and yet reads."""
     alphabets = [each._alphabet for each in machines]
     tables = [each.input for each in alphabets if isinstance(each.input, SymbolTable)]
-    has_wildcards = any(each.rest or each.any for each in alphabets)
+    has_wildcards = any(each.wildcards for each in alphabets)
     if len(tables) < len(machines) or not (has_wildcards or any(x.unknown for x in alphabets)):
         return machines
     words = dict.fromkeys(word for each in machines for word in _words(each))
@@ -150,9 +151,8 @@ def _reading(machine: Fst, words: list[str]) -> Fst:
     assert isinstance(table, SymbolTable)
     wider = table.extended(words)
     if unknown is None:
-        return retyped(
-            machine, wider, wider if machine.output_type == table else machine.output_type
-        )
+        output = wider if machine.output_type == table else machine.output_type
+        return retyped(machine, wider, output)
     if len(own) == len(words):
         return machine
     builder = fst.FstBuilder(token_type=wider, output_type=table, semiring=machine.semiring)

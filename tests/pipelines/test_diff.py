@@ -1,5 +1,6 @@
 import itertools
 import math
+import random
 
 import pytest
 
@@ -259,3 +260,40 @@ def test_a_rest_arc_reads_words_that_its_expansion_does_not():
     assert applied(old, "zz").outputs == ("a",)
     assert ChangedInput("<other>", applied(old, "zz"), applied(new, "zz")) in diff(old, new).changes
     assert diff(old, old) == Diff([])
+
+
+def random_word_machine(rng):
+    """Its table has some of the words, and it may have an unknown word, a rest arc or both."""
+    table = gk.SymbolTable(
+        rng.sample(names := [*rng.sample("abc", 2), "<unk>", "<rho>"], len(names))
+    )
+    builder = gk.FstBuilder(token_type=table)
+    builder.add_states(3)
+    builder.set_final(2)
+    rest = rng.choice([None, table["<rho>"]])
+    for state, name in itertools.product((0, 1), names):
+        if rng.random() < 0.7 and (rest or name != "<rho>"):
+            written = rng.choice([name, names[0]])
+            builder.add_arc(state, rng.randint(state + 1, 2), table[name], table[written])
+    fst, unknown = builder.build(), rng.choice([None, table["<unk>"]])
+    return gk.Fst(fst._core, fst._alphabet._replace(rest=rest, unknown=unknown))
+
+
+def test_words_have_changed_where_apply_says_so():
+    words = ["a", "b", "c", "<unk>", "<other>"]
+    for seed in range(50):
+        rng = random.Random(seed)
+        old, new = random_word_machine(rng), random_word_machine(rng)
+        changes = {each.input: each for each in diff(old, new, 1000).changes}
+        for text, each in changes.items():
+            assert each == ChangedInput(text, applied(old, text), applied(new, text))
+        known = {*old.input_type, *new.input_type}
+        for length in (1, 2):
+            for typed in itertools.product(words, repeat=length):
+                text = " ".join(typed)
+                spellings = {
+                    " ".join(word if word in known else other for word in typed)
+                    for other in ("<other>", "<unk>")
+                }
+                if applied(old, text).outputs != applied(new, text).outputs:
+                    assert spellings & changes.keys()
