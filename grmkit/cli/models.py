@@ -83,6 +83,13 @@ class Reader:
     def having(self, **options: Any) -> Reader:
         return replace(self, options=replace(self.options, **options))
 
+    def following_backoff(self) -> Reader:
+        """For a command that reads sentences, in which the `#0` of a bound G.fst is no word."""
+        from grmkit.lm.machines import following_backoff
+
+        bindings = self.options.bindings
+        return self.having(bindings={name: following_backoff(x) for name, x in bindings.items()})
+
     def open(self, argument: str) -> Model:
         model = self._open(argument)
         check_bindings([model], self.options)
@@ -153,10 +160,14 @@ def _bindings(arguments: Sequence[str], options: Options) -> dict[str, Fst]:
 
 
 class ModelCommand(Command):
-    """A command that reads models. Its callback gets a `reader` in place of the reading options."""
+    """A command that reads models. Its callback gets a `reader` in place of the reading options.
 
-    def __init__(self, *args: Any, **kwargs: Any):
+    `semiring` is the default of `--semiring`.
+    """
+
+    def __init__(self, *args: Any, semiring: str | None = None, **kwargs: Any):
         super().__init__(*args, **kwargs)
+        self._semiring = semiring
         self._usual, self._rarer = self.taken(_USUAL_OPTIONS), self.taken(_RARER_OPTIONS)
         self.params += self._usual + self._rarer
 
@@ -188,7 +199,7 @@ class ModelCommand(Command):
             depth=take("depth"),
             indir=take("indir"),
             token_type=take("token_type"),
-            semiring=take("semiring", None),
+            semiring=take("semiring", None) or self._semiring,
             input_symbols=tables[0],
             output_symbols=tables[1],
             acceptor=take("acceptor"),

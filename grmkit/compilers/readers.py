@@ -51,7 +51,8 @@ def read_model_or_list(path: files.PathName, options: Options) -> Model:
         is_binary = formats.is_binary(head) or head.startswith(_NGRAMS)
         if is_binary or ending in {*_SOURCES, ".fst", ".far"} - {".tsv"}:
             return _reader_for(ending, head, name)(stream, name, options)
-        return single_model(name, read_list(_text(stream, name), name), options)
+        phrases = read_list(_text(stream, name), name, grammar_semiring(options))
+        return single_model(name, phrases, options)
 
 
 def is_cfg(ending: str) -> bool:
@@ -60,9 +61,10 @@ def is_cfg(ending: str) -> bool:
 
 def grammar_semiring(options: Options) -> Semiring | str:
     """The semiring asked for if a grammar can be compiled in it. To others it is converted."""
+    if not (asked := options.semiring):
+        return "tropical"
     from grmkit.compilers.grm import SEMIRINGS
 
-    asked = options.semiring or "tropical"
     return asked if getattr(asked, "name", asked) in SEMIRINGS else "tropical"
 
 
@@ -159,7 +161,8 @@ def _read_grm(stream: IO[bytes], name: str, options: Options) -> Model:
 def _read_table(stream: IO[bytes], name: str, options: Options) -> Model:
     from grmkit.compilers.table import compile_table
 
-    table = compile_table(_text(stream, name), name, token_type=options.token_type or "byte")
+    token_type, semiring = options.token_type or "byte", grammar_semiring(options)
+    table = compile_table(_text(stream, name), name, token_type=token_type, semiring=semiring)
     return single_model(name, table, options)
 
 

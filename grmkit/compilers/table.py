@@ -7,13 +7,15 @@ from collections.abc import Iterator, Sequence
 
 from grmkit.compilers.numerals import is_weight, read_weight
 from grmkit.errors import FormatError, InvalidArgument, Place, warn
-from grmkit.fst import Fst, string_map, tokens
+from grmkit.fst import Fst, Semiring, string_map, tokens
 from grmkit.fst.tokens import TokenType
 
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 
 
-def compile_table(text: str, name: str, *, token_type: TokenType = "byte") -> Fst:
+def compile_table(
+    text: str, name: str, *, token_type: TokenType = "byte", semiring: Semiring | str = "tropical"
+) -> Fst:
     """Return the optimized union of the table's lines. Errors call the table `name`.
 
     Only tabs and line ends have a meaning: `#`, quotes, brackets and spaces are data.
@@ -25,7 +27,7 @@ def compile_table(text: str, name: str, *, token_type: TokenType = "byte") -> Fs
     if "\t" not in text and len(entries) > 1:
         _warn_of_other_separator([input for input, _, _ in entries], name)
     _warn_of_quotes(text, name)
-    return string_map(entries, token_type=token_type)
+    return string_map(entries, token_type=token_type, semiring=semiring)
 
 
 def _warn_of_other_separator(lines: Sequence[str], name: str) -> None:

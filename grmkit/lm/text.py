@@ -24,7 +24,6 @@ Text: TypeAlias = files.PathName | Iterable[str | Sequence[str]]
 
 _BATCH = 1024  # sentences
 _BLANK_LINE = re.compile(rb"\n[ \t\r]*+(?=\n)")
-_NO_WORD = re.compile(r"<eps>|<phi>|#[0-9]+")
 _LINE_BREAK_OR_TAB = re.compile(r"[\t\r\n]")
 
 
@@ -54,14 +53,6 @@ def _all_blocks(text: Text, activity: str) -> Iterator[bytes]:
 def _without_blank_lines(block: bytes) -> bytes:
     # A pattern that starts with a literal is found several times faster than one with `^`.
     return _BLANK_LINE.sub(b"", b"\n" + block.removesuffix(b"\n") + b"\n")[1:]
-
-
-def read_vocabulary(path: files.PathName) -> list[str]:
-    """The first word of each line, so that a lexicon or a symbol table will do."""
-    rows = list(filter(None, map(tokens.WORD.findall, files.read_lines(path))))
-    words = [row[0] for row in rows]
-    is_symbol_table = ["<eps>", "0"] in rows
-    return [word for word in words if not (is_symbol_table and _NO_WORD.fullmatch(word))]
 
 
 def _file_blocks(path: files.PathName, activity: str) -> Iterator[bytes]:

@@ -218,3 +218,52 @@ def test_blank_lines_are_no_sentences(grmkit):
     clean = grmkit(*command, stdin=b"a b\nc\n")
     assert grmkit(*command, stdin=b"\n \r\na b\n\n\t\nc\n\n ") == clean
     assert grmkit(*command, stdin=b"a b\nc\n<s> </s>\n") != clean
+
+
+def unigrams(grmkit, *arguments):
+    assert grmkit("lm", "train", *arguments, "--order", 1, "-o", "out.arpa").status == 0
+    return [10**each.log10 for each in gk.NgramModel.load("out.arpa").score_words("x y")]
+
+
+AMBIGUOUS = {
+    "g.pcfg": "S -> A [0.3] | B [0.3] | 'y' [0.4]\nA -> 'x' [1.0]\nB -> 'x' [1.0]",
+    "g.jsgf": "#JSGF V1.0; grammar g; public <s> = /3/ <a> | /3/ <b> | /4/ y; <a> = x; <b> = x;",
+    "g.grm": 'export s = Optimize[("x" <1.204>) | ("x" <1.204>) | ("y" <0.916>)];',
+    "g.tsv": "x\nx\nx\ny\ny\n",
+}
+
+
+@pytest.mark.parametrize("name", AMBIGUOUS)
+def test_every_derivation_counts(grmkit, name):
+    Path(name).write_text(AMBIGUOUS[name])
+    assert unigrams(grmkit, name) == pytest.approx([0.3, 0.2, 0.5], abs=1e-3)
+
+
+def test_every_line_of_a_bound_list_counts(grmkit):
+    Path("g.cfg").write_text("S -> X\nX -> 'z'")
+    Path("list.txt").write_text(AMBIGUOUS["g.tsv"])
+    found = unigrams(grmkit, "g.cfg", "--bind", "X=list.txt")
+    assert found == pytest.approx([0.3, 0.2, 0.5], abs=1e-3)
+
+
+def test_endless_derivations_need_the_tropical_semiring(grmkit):
+    Path("g.cfg").write_text("S -> A | 'x'\nA -> S | 'y'")
+    outcome = grmkit("lm", "train", "g.cfg")
+    assert outcome.status != 0
+    assert "`--semiring tropical`" in outcome.stderr
+    found = unigrams(grmkit, "g.cfg", "--semiring", "tropical")
+    assert found == pytest.approx([0.25, 0.25, 0.5], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("listed", "expected"),
+    [
+        (";;; a note\n;;;\n;;;\nread  R IY D\nread(2)  R EH D\nred(1) R EH D\n", {"read", "red"}),
+        ("# a note\nread 1 R IY D\nread(2) 0.5 R EH D\n# 0.1 R EH D\n", {"read", "#"}),
+        (";;;\nread\nread(2)\n#\n", {";;;", "read", "read(2)", "#"}),
+        (";;; 7\nread 5\nread(2) 1\n", {";;;", "read", "read(2)"}),
+    ],
+)
+def test_only_a_lexicon_has_comments_and_variants(grmkit, listed, expected):
+    Path("words").write_text(listed)
+    assert words(trained(grmkit, "-", *QUIET, "--vocabulary", "words", stdin=b"read\n")) == expected

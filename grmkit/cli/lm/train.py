@@ -12,14 +12,15 @@ from grmkit.cli.lm.options import characters_option, numbers, output_option
 from grmkit.cli.models import ModelCommand, Reader, is_expression
 from grmkit.cli.options import check_one_pipe, normalize_option, parse_size, read_as_option
 from grmkit.cli.workers import worker_options
+from grmkit.compilers.lexicon.vocabulary import read_vocabulary
 from grmkit.compilers.readers import SOURCE_ENDINGS
+from grmkit.errors import Divergent
 from grmkit.fst import Fst
 from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.fst.unicode_forms import Wanted
 from grmkit.lm import NgramModel
 from grmkit.lm.model import SENTENCES
 from grmkit.lm.storage import ENDINGS
-from grmkit.lm.text import read_vocabulary
 from grmkit.lm.training import SMOOTHINGS
 from grmkit.pipelines.lm.forms import training_text, warn_of_twins
 from grmkit.workers import Workers
@@ -31,6 +32,7 @@ _MODEL_ENDINGS = {*SOURCE_ENDINGS, *ENDINGS, *MACHINE_ENDINGS}
 @click.command(
     "train",
     cls=ModelCommand,
+    semiring="log64",  # in the tropical one, compiling keeps only the best of like paths
     without=["--memory"],  # its own spills to disk, where that of others stops them
     examples=[
         "grmkit lm train corpus.en --order 3 -o model.arpa",
@@ -93,7 +95,14 @@ def command(
         if source not in models
     ]
     settings |= {"jobs": workers.jobs, "cluster": workers.cluster}
-    model = NgramModel.train(*texts, *_machines(models, reader), vocabulary=words, **settings)
+    try:
+        machines = list(_machines(models, reader.following_backoff()))
+    except Divergent as error:
+        if reader.options.semiring != "tropical":
+            mend = "`--semiring tropical` counts only the best of them"
+            error.hint = "; ".join(filter(None, [error.hint, mend]))
+        raise
+    model = NgramModel.train(*texts, *machines, vocabulary=words, **settings)
     warn_of_twins(model, normalize)
     model.save(output)
 

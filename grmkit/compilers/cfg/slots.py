@@ -19,13 +19,13 @@ from grmkit.fst.string_maps import Entry
 _MOST_PHRASES = 1_000_000
 
 
-def read_list(text: str, name: str) -> Fst:
+def read_list(text: str, name: str, semiring: Semiring | str = "tropical") -> Fst:
     """The machine of a list: on each line a phrase, then optionally an output and a weight."""
     if look_like_costs(numbers_for_outputs(text)):
         hint = "a cost is the third field: `PHRASE⇥PHRASE⇥COST`; if outputs are meant, add `⇥0`"
         warn("the numbers after the phrases are outputs, not costs", place=Place(name), hint=hint)
     lines = (entry for _, entry in read_entries(text, name))
-    return list_machine(entry for entry in lines if (entry[0] + entry[1]).strip())
+    return list_machine((entry for entry in lines if (entry[0] + entry[1]).strip()), semiring)
 
 
 def list_machine(phrases: Iterable[Entry], semiring: Semiring | str = "tropical") -> Fst:

@@ -14,11 +14,11 @@ from grmkit.compilers.numerals import UNSIGNED_NUMBER
 from grmkit.errors import FormatError, InvalidArgument, Place, quote, warn
 from grmkit.fst.tokens import ODD_SPACE, WORD
 
-_VARIANT = re.compile(r"(?<=.)\([0-9]+\)$")
+VARIANT = re.compile(r"(?<=.)\([0-9]+\)$")
 # A disambiguation symbol opens no comment, so that it is refused and not dropped.
 _COMMENT = re.compile(r" (?:#(?![0-9]+(?: |$))|;;;)")
-_COMMENT_MARK = re.compile(r"#+|;;")
-_NUMBER = re.compile(rf"[-+]?{UNSIGNED_NUMBER}")
+COMMENT_MARK = re.compile(r"#+|;;")
+NUMBER = re.compile(rf"[-+]?{UNSIGNED_NUMBER}")
 _FRACTION = re.compile(r"[-+]?(?:[0-9]*[.,][0-9]+(?:[eE][-+]?[0-9]+)?|[0-9]+[eE]-[0-9]+)")
 _TWO_COLUMNS = re.compile(r"[^ \t]++\t[^\t]*+")
 _CSV_ROW = re.compile(r'[^ ,;]+[,;][^ ,;].*|"[^" ]+"[ ,;].*"')
@@ -30,14 +30,14 @@ _DECLARE = "if it is a lexiconp.txt, say so with `--probabilities` or `probabili
 
 
 def read_table(path: files.PathName, probabilities: bool) -> Table:
+    return _Reader(read_lexicon_text(path), files.display_name(path), probabilities).read()
+
+
+def read_lexicon_text(path: files.PathName) -> str:
+    """Release 0.7b of CMUdict has one word in Latin-1. No other byte is guessed at."""
     name = files.display_name(path)
     with files.open_binary(path) as stream:
         data = files.read_source(stream, name)
-    return _Reader(_decoded(data, name), name, probabilities).read()
-
-
-def _decoded(data: bytes, name: str) -> str:
-    """Release 0.7b of CMUdict has one word in Latin-1. No other byte is guessed at."""
     if data.startswith(b";;; # CMUdict") and (stray := _IN_LATIN_1.encode("latin-1")) in data:
         with suppress(FormatError), files.file_encoding("utf-8"):
             return files.decode_text(data.replace(stray, _IN_LATIN_1.encode()), name)
@@ -77,7 +77,7 @@ class _Reader:
             line = self._spaced[index]
             if not line or line.startswith(";;;"):
                 lines[index] = ""
-            elif _COMMENT_MARK.fullmatch(line.partition(" ")[0]):
+            elif COMMENT_MARK.fullmatch(line.partition(" ")[0]):
                 lines[index] = ""
                 self._doubtful.append(index)
             else:
@@ -118,7 +118,7 @@ class _Reader:
         word, *phones = self._fields(index)
         if self._is_tabbed and not self._fits_columns(index, len(phones) + 1):
             return "", 0.0
-        word = _VARIANT.sub("", word)
+        word = VARIANT.sub("", word)
         if word in RESERVED_WORDS:
             self._refuse_if(check_word, word, index, 0)
         probability = 1.0
@@ -139,7 +139,7 @@ class _Reader:
                 sizes.append(size)
                 count -= size
         if len(sizes) > 1 and sizes[0] > 1:
-            if self._has_probabilities and _NUMBER.fullmatch(self._fields(index)[1]):
+            if self._has_probabilities and NUMBER.fullmatch(self._fields(index)[1]):
                 return True
             self._phrases.append(index)
             return False
@@ -155,7 +155,7 @@ class _Reader:
         return True
 
     def _probability(self, index: int, word: str, field: str) -> float:
-        if not _NUMBER.fullmatch(field):
+        if not NUMBER.fullmatch(field):
             message = f"expected the probability of {quote(word)}, not {quote(field)}"
             hint = "each word needs one, as in a lexiconp.txt"
             hint = "write it with a dot" if _FRACTION.fullmatch(field) else hint
@@ -168,7 +168,7 @@ class _Reader:
     def _add_if_entry(self, index: int, table: Table) -> None:
         """A line that opens with a lone `#` is that word's entry if only known phones follow."""
         word, *phones = self._fields(index)
-        if self._has_probabilities and not (phones and _NUMBER.fullmatch(phones.pop(0))):
+        if self._has_probabilities and not (phones and NUMBER.fullmatch(phones.pop(0))):
             return
         if phones and table.phones.issuperset(phones):
             line, probability = self._entry(index)

@@ -10,10 +10,10 @@ import pytest
 
 import grmkit as gk
 from grmkit import files
+from grmkit.compilers.lexicon.vocabulary import read_vocabulary
 from grmkit.errors import amending_warnings
 from grmkit.lm.kenlm_machine import KenlmFst
 from grmkit.lm.model import read_model
-from grmkit.lm.text import read_vocabulary
 from tests.fuzz import target
 from tests.fuzz.targets.machines import TEXTS, read_back, search, written
 from tests.lm import oracle as lm_oracle
