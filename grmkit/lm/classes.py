@@ -14,6 +14,7 @@ from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.lazy.machine import CACHE, LazyFst
 from grmkit.fst.operands import without_special_arcs
 from grmkit.fst.retyping import common_type, retyped
+from grmkit.lm.machines import following_backoff
 from grmkit.lm.words import MARKERS
 
 
@@ -37,12 +38,14 @@ def classes_by_word(bindings: Mapping[str, Fst], words: list[str]) -> dict[str, 
     return classes
 
 
-def bind(model: Fst, classes: Mapping[str, Fst]) -> LazyFst:
+def bind(model: Fst, classes: Mapping[str, Fst], *, marks_backoff: bool) -> LazyFst:
     """Return the machine that runs through a class in the place of its word. Failure arcs stay.
 
     A class is entered at the cost of its word, and what follows sees that word as its history.
+    A class may back off by `#0`, which stays only if the model `marks_backoff` in that way too.
     """
-    parts = [without_special_arcs(in_semiring(fst, model.semiring)) for fst in classes.values()]
+    given = classes.values() if marks_backoff else map(following_backoff, classes.values())
+    parts = [without_special_arcs(in_semiring(fst, model.semiring)) for fst in given]
     # The model's table comes first, so its labels stay as they are.
     table = common_type(
         [(model, "input"), *((part, side) for part in parts for side in ("input", "output"))]

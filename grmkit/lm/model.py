@@ -260,7 +260,7 @@ class NgramModel:
             fst: Fst = lazy_machine(self._stored, semiring)
         else:
             fst = whole_machine(self._core, backoff, words, semiring)
-        return bind(fst, classes) if classes else fst
+        return bind(fst, classes, marks_backoff=backoff == "disambig") if classes else fst
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._core,)

@@ -67,5 +67,6 @@ def open_machines(reader: Reader, model: str | None, rules: str | None) -> dict[
     named = {name: argument for name, argument in given.items() if argument is not None}
     if not named and reader.rules:
         raise click.UsageError("--rule picks an export of a MODEL, or of the file of --rewrite.")
+    reader = reader.following_backoff()
     found = dict(zip(named, reader.machines([*named.values()]), strict=True)) if named else {}
     return found if listed is None else found | {"model": listed}

@@ -42,6 +42,7 @@ def command(
     """Print the perplexity of MODEL on the file TEXT, which has a sentence on each line."""
     refuse_expressions([text])
     check_one_pipe(model, text)
+    reader = reader.following_backoff()
     [(opened, rule)] = reader.picked([model])
     scorer = Scorer(opened, rule, reader.options, characters=characters, wanted=normalize)
     if per_word:

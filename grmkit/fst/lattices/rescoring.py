@@ -31,7 +31,8 @@ class _HasMachine(Protocol):
 LanguageModel: TypeAlias = Fst | _HasMachine
 
 _BACKOFF = "#0"  # as Kaldi's G spells it
-_reads_backoff: WeakKeyDictionary[Fst, bool] = WeakKeyDictionary()  # one model serves many lattices
+# One model serves many lattices.
+_labels_read: WeakKeyDictionary[Fst, frozenset[int]] = WeakKeyDictionary()
 
 
 def rescored(
@@ -59,12 +60,25 @@ def _backoff_label(model: Fst) -> int | None:
     table = model.input_type
     if not isinstance(table, SymbolTable) or model.failure_label or model.start is None:
         return None
-    if (label := table.get(_BACKOFF)) and model not in _reads_backoff:
-        if model._is_lazy:
-            _reads_backoff[model] = any(arc.input == label for arc in model.arcs(model.start))
-        else:
-            _reads_backoff[model] = label in model.labels("input")
-    return label if _reads_backoff.get(model) else None
+    if not (label := table.get(_BACKOFF)):
+        return None
+    read = {arc.input for arc in model.arcs(model.start)} if model._is_lazy else _read_by(model)
+    return label if label in read else None
+
+
+def _read_by(model: Fst) -> frozenset[int]:
+    if model not in _labels_read:
+        _labels_read[model] = frozenset(model.labels("input"))
+    return _labels_read[model]
+
+
+def word_label(model: Fst, word: str) -> int | None:
+    """None if the model lacks it. An unknown word also stands for those that have no arc."""
+    table, alphabet = model.input_type, model._alphabet
+    assert isinstance(table, SymbolTable)
+    if not (label := table.get(word)) or label in alphabet.special_labels:
+        return None
+    return label if alphabet.unknown is None or model._is_lazy or label in _read_by(model) else None
 
 
 def _with_costs(lattice: Lattice, model: Fst, *, keep: bool, sign: int = 1) -> Lattice:
@@ -113,11 +127,8 @@ def _scored_links(lattice: Lattice, model: Fst) -> Fst:
 
 def _labels_in(model: Fst, lattice: Lattice) -> Integers:
     """The model's label for each link's word. `compose` would renumber the whole model."""
-    table, alphabet = model.input_type, model._alphabet
-    assert isinstance(table, SymbolTable)
-    unknown = alphabet.unknown or MAX_LABEL
-    not_words = {None, 0, *alphabet.special_labels}
+    unknown = model._alphabet.unknown or MAX_LABEL
     used, places = np.unique(lattice._spoken, return_inverse=True)
-    found = (table.get(lattice.words.symbol(label) or "") for label in used.tolist())
-    labels = np.array([unknown if label in not_words else label for label in found], np.int32)
+    found = (word_label(model, lattice.words.symbol(label) or "") for label in used.tolist())
+    labels = np.array([label or unknown for label in found], np.int32)
     return np.where(lattice._spoken == 0, 0, labels[places])

@@ -14,6 +14,7 @@ from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.fst.operands import explained
 from grmkit.fst.shortest import check_count
 from grmkit.fst.tokens import check_text
+from grmkit.lm.machines import following_backoff
 from grmkit.pipelines.align import composition, native
 from grmkit.pipelines.align.alignment import Pairs, exact_cost, pairs_around
 from grmkit.pipelines.align.costs import (
@@ -86,6 +87,7 @@ class _Model:
     """The inputs of a model in characters or in words, prepared for many searches."""
 
     def __init__(self, model: Fst, words: bool):
+        model = following_backoff(model)
         self.words, self._acceptor = words, side_of(model, "input")
         self._table: tuple[EditCosts, _core.EditTable, native.Numbering] | None = None
         self._index: _Index | None = None

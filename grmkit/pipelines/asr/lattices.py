@@ -16,7 +16,7 @@ from grmkit.fst import Fst, FstBuilder, SymbolTable
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.formats.lattice_kinds import key_of
 from grmkit.fst.lattices import Lattice
-from grmkit.fst.lattices.rescoring import as_in_a_graph
+from grmkit.fst.lattices.rescoring import as_in_a_graph, word_label
 from grmkit.fst.lattices.storage import format_for, save_lattices
 from grmkit.fst.tokens import WORD
 from grmkit.fst.unicode_forms import Wanted, fit_words, in_form, words_hint
@@ -77,7 +77,8 @@ class Rescorer:
                 hint = words_hint(self._fitted(lattice), self._is_known)
                 warn(message, place=_place(lattice), hint=hint)
             if self._new._alphabet.unknown:
-                missing |= dict.fromkeys(x for x in self._fitted(rescored) if x not in known)
+                words = self._fitted(rescored)
+                missing |= dict.fromkeys(x for x in words if word_label(self._new, x) is None)
             yield rescored
         if missing:
             advice = words_hint(missing, self._is_known) or "`--filler` hides one such as <sil>"
