@@ -161,7 +161,7 @@ def bound(
         word: new.pronunciations(word) or recipe.lexicon.pronunciations(word)
         for word in symbols_of(grammar)
     }
-    if nested := sorted(set(recipe.slots.values()) & set(symbols_of(grammar, "output"))):
+    if nested := sorted(set(recipe.slots.values()) & {*found, *symbols_of(grammar, "output")}):
         raise InvalidArgument(f"the phrases of `{name}` cannot hold the slot `{nested[0]}`")
     entries = [entry for each in found.values() for entry in each]
     if g2p is not None:

@@ -21,6 +21,7 @@ from grmkit.fst.operands import without_special_arcs
 from grmkit.fst.tokens import Side
 from grmkit.lm import NgramModel
 from grmkit.lm.words import DISAMBIGUATOR, MARKERS
+from grmkit.pipelines.asr.slots import with_slots_in_step
 
 Source: TypeAlias = NgramModel | Cfg | Fst | files.PathName
 
@@ -47,7 +48,8 @@ def as_grammar(source: Source, slots: Iterable[str]) -> Grammar:
         hint = "give a file's name, an NgramModel, a Cfg or an Fst"
         raise InvalidArgument(f"a {type(source).__name__} is no grammar", hint=hint)
     machine = over_words(source)
-    return Grammar(machine, {name: _word_for(name, machine) for name in names})
+    words = {name: _word_for(name, machine) for name in names}
+    return Grammar(with_slots_in_step(machine, words.values()), words)
 
 
 def of_model(model: Model, rule: str | None, options: Options, slots: Iterable[str]) -> Source:

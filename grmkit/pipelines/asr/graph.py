@@ -231,7 +231,7 @@ def aligner_of(graph: Graph, words: Iterable[int]) -> Fst | None:
     """Return a machine that reads the frames of any sequence of the words with these labels.
 
     In the graph, a word is written wherever it becomes certain. Here it is written just before its
-    first frame. The weights mean nothing.
+    first frame. The weights are the graph's, less those of the grammar.
 
     There is none for a graph from elsewhere, or if the grammar rewrites what is spoken.
     """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -19,7 +20,8 @@ from grmkit.fst.lazy import LazyFst
 from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.fst.lazy.machine import CACHE
 from grmkit.fst.retyping import retyped
-from grmkit.fst.symbols import EPSILON
+from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, unused_symbol
+from grmkit.lm.words import DISAMBIGUATOR
 from grmkit.pipelines.asr import phonology
 from grmkit.pipelines.asr.grammars import rewrites, symbols_of, table_of
 from grmkit.pipelines.asr.layers import Stopwatch
@@ -97,10 +99,25 @@ class Recipe:
         fillings = self.fillings.values()
         if self.lexicon.separator and any(_may_be_empty(each.grammar) for each in fillings):
             # The slot has a separator on each side, and nothing should be left of one of them.
-            lexicon = self.lexicon.extended(entry for each in fillings for entry in each.lexicon)
-            with amending_warnings(lambda _: None):
-                return self.spell(lexicon, fst.connect(self.filled_grammar()), lazy=True)
+            return self._spelt_afresh()
         return self._spliced(self.spelt, {name: x.spelt for name, x in self.fillings.items()})
+
+    def _spelt_afresh(self) -> Fst:
+        """The lazy L ∘ G of the filled G, in which each filling keeps its own pronunciations."""
+        root, parts = self.grammar(), {}
+        entries: list[Pronunciation] = []
+        taken = {EPSILON_SYMBOL, *table_of(root), *(entry.word for entry in self.lexicon)}
+        for name, filling in self.fillings.items():
+            table, aliases = table_of(filling.grammar), {DISAMBIGUATOR: DISAMBIGUATOR}
+            for word in symbols_of(filling.grammar):
+                taken.add(aliases.setdefault(word, unused_symbol(word, taken)))
+            labels = {alias: table[word] for word, alias in aliases.items() if word in table}
+            alphabet = Alphabet(SymbolTable(labels), filling.grammar.output_type)
+            parts[name] = filling.grammar._relabeled([], [], alphabet)
+            entries += [entry._replace(word=aliases[entry.word]) for entry in filling.lexicon]
+        with amending_warnings(lambda _: None):
+            grammar = fst.connect(self._spliced(root, parts))
+            return self.spell(self.lexicon.extended(entries), grammar, lazy=True)
 
     def filled_grammar(self) -> Fst:
         parts = {name: each.grammar for name, each in self.fillings.items()}
@@ -154,25 +171,40 @@ class Recipe:
         if self.rewrites or any(rewrites(each.grammar) for each in self.fillings.values()):
             return None
         spoken = {label: list(self._pronunciations(word)) for label, word in words.items()}
-        used = (phone for each in spoken.values() for phones in each for phone in phones)
+        used = (phone for each in spoken.values() for entry in each for phone in entry.phones)
         phones = SymbolTable([*self._fillers, *used])
         builder = FstBuilder(token_type=phones, output_type=table)
-        builder.set_final(hub := builder.add_state())
-        for filler in self._fillers:
-            builder.add_arc(hub, hub, phones[filler], EPSILON)
+        before, after = self._add_gap(builder, phones)
         for label, pronunciations in spoken.items():
-            builder.add_arc(hub, first := builder.add_state(), EPSILON, label)
-            for each in pronunciations:
-                states = [first, *builder.add_states(len(each) - 1), hub]
-                for at, phone in enumerate(each):
-                    builder.add_arc(states[at], states[at + 1], phones[phone], EPSILON)
+            builder.add_arc(before, first := builder.add_state(), EPSILON, label)
+            for _, said, probability in pronunciations:
+                states = [first, *builder.add_states(len(said) - 1), after]
+                for at, phone in enumerate(said):
+                    cost = 0.0 if at else 0.0 - math.log(probability)
+                    builder.add_arc(states[at], states[at + 1], phones[phone], EPSILON, cost)
         watch = Stopwatch()
         return self.topology.apply(self.spoken(builder.build(), watch), watch, "", aligning=True)
 
-    def _pronunciations(self, word: str) -> Iterator[tuple[str, ...]]:
+    def _add_gap(self, builder: FstBuilder, phones: SymbolTable) -> tuple[int, int]:
+        """Add what stands between words. Return the states where they begin, and where they end."""
+        spacing = contents_of(self.lexicon).spacing
+        builder.set_final(before := builder.add_state())
+        if spacing.separator is not None:
+            builder.set_final(after := builder.add_state())
+            builder.add_arcs([before, after], before, phones[spacing.separator], EPSILON)
+        elif spacing.silence is not None and spacing.has_silence:
+            builder.start = after = builder.add_state()
+            silent, fluent = spacing.silence_costs
+            builder.add_arc(after, before, phones[spacing.silence], EPSILON, silent)
+            builder.add_arc(after, before, EPSILON, EPSILON, fluent)
+        else:
+            after = before
+        return before, after
+
+    def _pronunciations(self, word: str) -> Iterator[Pronunciation]:
         for lexicon in (self.lexicon, *(each.lexicon for each in self.fillings.values())):
             for entry in lexicon.pronunciations(word):
-                yield (self._marked(entry) if self._marks_words else entry).phones
+                yield self._marked(entry) if self._marks_words else entry
 
     @cached_property
     def filler_columns(self) -> frozenset[int]:
@@ -215,4 +247,6 @@ def spaced_like(model: Lexicon, entries: Iterable[Pronunciation]) -> Lexicon:
 
 
 def _may_be_empty(grammar: Fst) -> bool:
+    if backoff := table_of(grammar).get(DISAMBIGUATOR):
+        grammar = fst.relabel(grammar, input={backoff: EPSILON})
     return not fst.compose("", grammar).is_empty

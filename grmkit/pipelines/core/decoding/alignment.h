@@ -2,7 +2,7 @@
 //
 // A determinized graph writes a word when it is sure of it, which may be at any of its frames. An
 // *aligner* reads the same inputs as the graph, and writes each word just before its first frame.
-// Its weights do not count.
+// Where it can do so in several ways, the cheapest is the one that the graph's cost is for.
 
 #pragma once
 
@@ -20,7 +20,7 @@ namespace grmkit::decoding {
 /// `complete` loses the frames of a word that has begun, but that the graph has yet to write.
 std::optional<Path> aligned(const Path& path, const Fst<Scalar>& aligner, bool complete);
 
-/// The same paths, with their words where the aligner writes them; none if it loses the best one.
+/// The same paths, with their words where the aligner writes them; none if it would lose any.
 std::optional<Trellis> aligned(const Trellis& trellis, const Fst<Scalar>& aligner);
 
 }  // namespace grmkit::decoding

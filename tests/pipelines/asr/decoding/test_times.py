@@ -1,5 +1,9 @@
 """Word times, on scores that are made from known ones."""
 
+import itertools
+import math
+import random
+
 import numpy as np
 import pytest
 
@@ -97,3 +101,85 @@ def test_in_a_bare_machine_a_word_begins_where_it_is_written():
     fst = Graph.build(MODEL, tokens=LETTERS).fst
     [(word, first, last)] = spans(Decoder(fst).decode(scores_of("__cab__")))
     assert (word, first, last) == ("cab", 4, 7)
+
+
+def divisions(entries, words, phones, start=0):
+    """Each way to share the phones among the words, with its cost."""
+    if not words and start == len(phones):
+        yield 0, []
+    for word, said, probability in entries:
+        if [word] == words[:1] and phones.startswith("".join(said), start):
+            end = start + len(said)
+            for cost, rest in divisions(entries, words[1:], phones, end):
+                yield cost - math.log(probability), [(word, start, end), *rest]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_times_are_those_of_the_likeliest_pronunciations(seed):
+    chance = random.Random(seed)
+    spellings = [[*each] for size in (1, 2) for each in itertools.product("ab", repeat=size)]
+    entries = [(word, said, chance.uniform(0.1, 1)) for word in "xy" for said in spellings]
+    sentences = [" ".join(each) for each in itertools.product("xy", repeat=4)]
+    decoder = Decoder(Graph.build(gk.string_map(sentences), entries, tokens=["a", "b"]))
+    phones = "".join(chance.choices("ab", k=6))
+    scores = scores_of(phones, ["a", "b"], wrong=-6.0)
+    lattice, transcripts = decoder.lattice(scores), decoder.nbest(scores, 16)
+    in_lattice = {each.text: lattice_spans(lattice, each.links) for each in lattice.nbest(16)}
+    assert len(transcripts) == 16
+    for found in transcripts:
+        ways = list(divisions(entries, found.text.split(), phones))
+        cheapest = [way for cost, way in ways if cost < min(ways)[0] + 1e-3]
+        assert spans(found) in cheapest
+        assert in_lattice[found.text] in cheapest
+
+
+@pytest.mark.parametrize(("probability", "start"), [(0.01, 1), (0.99, 2)])
+def test_times_heed_the_probability_of_silence(probability, start):
+    entries = [("x", "a", 1), ("x", "a s", 0.1), ("y", "s b", 0.5), ("y", "b", 1)]
+    lexicon = gk.asr.Lexicon(entries, silence="s", silence_probability=probability)
+    decoder = Decoder(Graph.build(gk.fst.text("x y"), lexicon, tokens=[*"abs"]))
+    scores = scores_of("asb", [*"abs"])
+    expected = [("x", 0, 1), ("y", start, 3)]
+    lattice = decoder.lattice(scores)
+    assert spans(decoder.decode(scores)) == expected
+    assert lattice_spans(lattice, lattice.nbest(1)[0].links) == expected
+
+
+UNSPACED = [token for token in LETTERS if token != "|"]
+
+
+@pytest.fixture
+def deleting(tmp_path):
+    (tmp_path / "p.grm").write_text('export p = "a" (->) "" <0.5>;')
+    return {"phonology": tmp_path / "p.grm", "tokens": UNSPACED}
+
+
+def test_a_word_that_rules_delete_has_no_frames(deleting):
+    grammar = gk.string_map(["sat cab", "sat a cab", "sat a a cats", "sat a a cab a"])
+    decoder = Decoder(Graph.build(grammar, PHONES, **deleting))
+    scores = scores_of("sat_cab", UNSPACED)
+    lattice = decoder.lattice(scores)
+    sat, a, cab = ("sat", 0, 3), ("a", 4, 4), ("cab", 4, 7)
+    expected = [[sat, cab], [sat, a, cab], [sat, a, a, cab, ("a", 7, 7)]]
+    assert [spans(each) for each in decoder.nbest(scores, 3)] == expected
+    assert [lattice_spans(lattice, each.links) for each in lattice.nbest(3)] == expected
+
+
+@pytest.mark.parametrize("context", [1, 3])
+def test_a_lattice_has_every_sentence_with_deleted_words(deleting, context):
+    decoder = Decoder(Graph.build(MODEL, PHONES, context=context, **deleting), lattice_beam=14)
+    scores = scores_of("cats_sat", UNSPACED)
+    listed = {each.text: each.cost for each in decoder.nbest(scores, 8)}
+    assert "cats a sat" in listed
+    found = {each.text: each.cost for each in decoder.lattice(scores).nbest(8)}
+    assert found == pytest.approx(listed, abs=1e-3)
+
+
+def test_a_phone_that_two_words_share_is_divided_alike_in_a_lattice():
+    grammar = gk.fst.text("cats sat tab")
+    decoder = Decoder(Graph.build(grammar, PHONES, topology="hmm", tokens=[*"abcst"]))
+    scores = scores_of("cattsssssaatttttab", [*"abcst"])
+    lattice = decoder.lattice(scores)
+    expected = [("cats", 0, 8), ("sat", 8, 15), ("tab", 15, 18)]
+    assert spans(decoder.decode(scores)) == expected
+    assert lattice_spans(lattice, lattice.nbest(1)[0].links) == expected
