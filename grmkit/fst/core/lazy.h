@@ -99,9 +99,13 @@ class CachedSource final : public Source<S> {
   struct State {
     Value final;
     Array<Arc<S>> arcs;
-    bool used_again = false;
 
     std::size_t bytes() const { return kOverhead + (arcs.size() * sizeof(Arc<S>)); }
+  };
+  struct Kept {
+    std::shared_ptr<const State> state;
+    StateId id;
+    bool used_again = false;
   };
   static constexpr std::size_t kOverhead = 128;              // of a state, with the allocator's
   static constexpr std::chrono::milliseconds kPatience{50};  // with another thread's expansion
@@ -109,13 +113,9 @@ class CachedSource final : public Source<S> {
   std::shared_ptr<const State> lookup(StateId state) {
     std::unique_lock lock(mutex_, std::try_to_lock);
     while (!lock && !lock.try_lock_for(kPatience)) Heartbeat::poll();
-    if (state >= std::ssize(states_)) {
-      memory::check_room((state - states_.size()) * sizeof(states_[0]));
-      states_.resize(state + std::size_t{1});
-    }
-    if (states_[state]) {
-      states_[state]->used_again = true;
-      return states_[state];
+    if (Kept* const kept = kept_.at_or_grow(state, nullptr)) {
+      kept->used_again = true;
+      return kept->state;
     }
     if (std::exchange(is_expanding_, true)) {
       throw Error(ErrorKind::InvalidArgument, "a lazy machine is defined in terms of itself");
@@ -129,8 +129,12 @@ class CachedSource final : public Source<S> {
     fresh->arcs.reserve(scratch_.size());
     fresh->arcs.append(scratch_);
     make_room(fresh->bytes());
-    by_age_.push_back(state);
-    return states_[state] = std::move(fresh);
+    return keep(state, std::move(fresh)).state;
+  }
+
+  Kept& keep(StateId id, std::shared_ptr<const State> state) {
+    by_age_.push_back({std::move(state), id});
+    return *(kept_[id] = &by_age_.back());
   }
 
   // An expander that has run out of memory may have half a state in its tables.
@@ -148,12 +152,12 @@ class CachedSource final : public Source<S> {
   // The oldest state goes, unless it has been used since it was last looked at here.
   void make_room(std::size_t bytes) {
     for (bytes_ += bytes; bytes_ > most_bytes_ && !by_age_.empty(); by_age_.pop_front()) {
-      std::shared_ptr<State>& oldest = states_[by_age_.front()];
-      if (std::exchange(oldest->used_again, false)) {
-        by_age_.push_back(by_age_.front());
+      const Kept& oldest = by_age_.front();
+      if (oldest.used_again) {
+        keep(oldest.id, oldest.state);
       } else {
-        bytes_ -= oldest->bytes();
-        oldest.reset();
+        bytes_ -= oldest.state->bytes();
+        kept_[oldest.id] = nullptr;
       }
     }
   }
@@ -166,8 +170,8 @@ class CachedSource final : public Source<S> {
   std::recursive_timed_mutex mutex_;
   bool is_expanding_ = false;
   std::exception_ptr lack_of_memory_;
-  std::vector<std::shared_ptr<State>> states_;
-  std::deque<StateId> by_age_;
+  std::deque<Kept> by_age_;  // which never move
+  Array<Kept*> kept_;        // by state, so it grows with the search and not with the cache
   std::size_t bytes_ = 0;
   Array<Arc<S>> scratch_;
 };
