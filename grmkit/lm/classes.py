@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from graphlib import CycleError, TopologicalSorter
 
 from grmkit import _core
 from grmkit.arguments import check_mapping
@@ -53,5 +54,34 @@ def bind(model: Fst, classes: Mapping[str, Fst], *, marks_backoff: bool) -> Lazy
     assert isinstance(table, SymbolTable)
     machines = [model, *(retyped(part, table, table) for part in parts)]
     failure, labels = model.failure_label, [table[word] for word in classes]
+    _refuse_left_recursion(dict(zip(labels, machines[1:], strict=True)), table)
     bound = _core.lazy_classes([*map(lazy_core, machines)], failure, labels, CACHE)
     return LazyFst(bound, Alphabet(table, table, failure, model._alphabet.unknown))
+
+
+def _refuse_left_recursion(parts: Mapping[int, Fst], table: SymbolTable) -> None:
+    """A search would enter such a class for ever."""
+    starts = {label: _first_classes(part, parts.keys()) for label, part in parts.items()}
+    try:
+        TopologicalSorter(starts).prepare()
+    except CycleError as error:
+        names = [f"`{table.symbol(label)}`" for label in reversed(error.args[1])]
+        raise InvalidArgument(
+            f"cannot bind a class that starts with itself: {' starts with '.join(names)}",
+            hint="a class may hold itself only after another word",
+        ) from None
+
+
+def _first_classes(part: Fst, classes: Collection[int]) -> set[int]:
+    """Those that `part` can enter before it reads."""
+    if part._is_lazy or part.start is None or set(classes).isdisjoint(part.labels("output")):
+        return set()
+    found, seen, waiting = set(), {part.start}, [part.start]
+    while waiting:
+        for arc in part.arcs(waiting.pop()):
+            if arc.output in classes:
+                found.add(arc.output)
+            elif not arc.input and arc.target not in seen:
+                seen.add(arc.target)
+                waiting.append(arc.target)
+    return found

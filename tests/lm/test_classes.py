@@ -72,6 +72,7 @@ def test_a_class_may_write_and_recurse():
         ({"$ANIMALS": ANIMALS}, r"no such word\n  did you mean `\$ANIMAL`"),
         ({"</s>": ANIMALS}, "no such word"),
         ({"$ANIMAL": ANIMALS, "ANIMAL": ANIMALS}, "bound twice"),
+        ({"$ANIMAL": ANIMALS | "$ANIMAL cub"}, r"`\$ANIMAL` starts with `\$ANIMAL`"),
         ({"$ANIMAL": gk.regex("fox")}, "no machine of words"),
     ],
 )
