@@ -8,6 +8,7 @@ from itertools import product, zip_longest
 import pytest
 
 import grmkit as gk
+from grmkit.compilers.grm.pushdown import pdt_compose
 from grmkit.fst import expand_special_arcs, lazy, text, with_special_arcs
 from tests.oracle import machine
 
@@ -348,3 +349,21 @@ def test_operations_follow_their_definitions(name, has_words, on):
             assert_does(result, string, expected)
             accepted += bool(string and expected)
     assert accepted > len(SEEDS) / 4
+
+
+def any_word():
+    table = gk.SymbolTable(["cat"])
+    return gk.fst.with_special_arcs(
+        gk.fst.text("<any>", token_type=table.extended(["<any>"])), any="<any>"
+    )
+
+
+def test_an_any_arc_in_a_context_stands_for_the_words_of_the_whole_rule():
+    change = gk.string_map({"dog": "hound"}, token_type=gk.SymbolTable())
+    assert gk.rewrite(change, left=any_word()).apply("dog dog") == "dog hound"
+
+
+def test_an_any_arc_reads_the_words_of_a_pushdown_operand():
+    nested = gk.string_map(["( dog )"], token_type=gk.SymbolTable())
+    parens = gk.string_map({"(": ")"}, token_type=gk.SymbolTable())
+    assert pdt_compose(nested, any_word(), parens, "left").apply("( dog )") == "( dog )"

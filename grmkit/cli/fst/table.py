@@ -89,7 +89,12 @@ _REPEATS = [
     _flag("--plus --closure-plus plus", "At least one repeat."),
 ]
 _REPLACE = [
-    _value("--label labels", "A symbol, character or [name] to replace.", "LABEL", multiple=True)
+    _value(
+        "--label labels",
+        "A symbol, number, character or [name] to replace.",
+        "LABEL",
+        multiple=True,
+    )
 ]
 _LOOKAHEAD = _flag(
     "--lookahead/--no-lookahead", "Always stay out of dead ends, or never try.", default=None

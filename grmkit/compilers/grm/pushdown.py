@@ -11,6 +11,7 @@ from grmkit.fst.pushdown import compose
 from grmkit.fst.retyping import common_type, retyped
 from grmkit.fst.symbols import EPSILON, SymbolTable
 from grmkit.fst.tokens import Side
+from grmkit.fst.wildcards import feeding, widened
 
 _MOST_STACKS = 2
 
@@ -19,6 +20,7 @@ def pdt_compose(
     first: Fst, second: Fst, parens: Fst, pushdown: str = "right", _sorting: None = None
 ) -> Fst:
     """`parens` maps each opener to its closer, and the `pushdown` operand is left or right."""
+    first, second = feeding(first, second), widened(second, [(first, "output")])
     first, second = as_plain_fst(first), as_plain_fst(second)
     # Tables are matched by symbol, so the parentheses have to be numbered as the operands are.
     shared = common_type([(first, "output"), (second, "input"), *_sides(parens)])

@@ -20,6 +20,7 @@ from grmkit.fst.operands import Operand, as_plain_fst
 from grmkit.fst.retyping import Tape, common_type, retyped
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
 from grmkit.fst.tokens import TokenType, check_text, extended_for
+from grmkit.fst.wildcards import widened
 
 
 class Rule(NamedTuple):
@@ -54,6 +55,8 @@ def typed(operand: Operand, token_type: TokenType) -> Fst:
     """`operand` with `token_type`, which comes from `token_type_of`, on both sides."""
     if isinstance(operand, str):
         return text(operand, token_type=token_type)
+    if operand._alphabet.wildcards:
+        operand = widened(operand, [(text("", token_type=token_type), "input")])
     return retyped(as_plain_fst(operand), token_type, token_type)
 
 
