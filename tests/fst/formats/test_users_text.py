@@ -185,7 +185,7 @@ def test_json(tmp_path):
 def test_pictures(tmp_path):
     """What cannot be seen is shown as an escape, and a space as ␣."""
     symbols = list(filter(None, SYMBOLS))
-    gk.fst.draw(chain(*symbols), tmp_path / "m.svg", max_states=len(SYMBOLS) + 1)
+    gk.fst.draw(chain(*symbols), tmp_path / "m.svg", size=len(SYMBOLS) + 1)
     groups = ElementTree.parse(tmp_path / "m.svg").iterfind(".//{*}g[@class='edge']")
     shown = {g.findtext("{*}title"): "".join(t.text for t in g.iterfind("{*}text")) for g in groups}
     signs = {" ": "␣", "\v": r"\v", "\f": r"\f", "\x85": r"\u0085", "\xa0": r"\u00a0"}
