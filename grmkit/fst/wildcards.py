@@ -7,6 +7,7 @@ writes the number that it read.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 from grmkit.errors import InvalidArgument
 from grmkit.fst.alphabet import Alphabet
@@ -15,12 +16,22 @@ from grmkit.fst.retyping import Tape, merged, retyped
 from grmkit.fst.symbols import MAX_LABEL, SymbolTable
 from grmkit.fst.tokens import Side, TokenType
 
+# Merging large tables would be most of the time of each composition with a short text.
+_followable: WeakKeyDictionary[Fst, Fst] = WeakKeyDictionary()
+
 
 def followable(fst: Fst) -> Fst:
     """`fst` with the same states and arcs, numbered so that the core copies what it should."""
     alphabet = fst._alphabet
     if not alphabet.wildcards or alphabet.input == alphabet.output:
         return fst
+    if fst not in _followable:
+        _followable[fst] = _renumbered_for_copies(fst)
+    return _followable[fst]
+
+
+def _renumbered_for_copies(fst: Fst) -> Fst:
+    alphabet = fst._alphabet
     if not fst._is_lazy:
         refuse_mixed_copies(fst)
     input, output = alphabet.input, alphabet.output
