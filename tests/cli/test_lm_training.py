@@ -267,3 +267,11 @@ def test_endless_derivations_need_the_tropical_semiring(grmkit):
 def test_only_a_lexicon_has_comments_and_variants(grmkit, listed, expected):
     Path("words").write_text(listed)
     assert words(trained(grmkit, "-", *QUIET, "--vocabulary", "words", stdin=b"read\n")) == expected
+
+
+def test_a_grammar_that_compiles_only_as_tropical_is_told_so(grmkit):
+    Path("g.grm").write_text('v = Optimize["a" | "e" | "a"]; export s = ("a" | "b") - v;')
+    assert "`--semiring tropical` it compiles" in grmkit("lm", "train", "g.grm").stderr
+    assert grmkit("lm", "train", "g.grm", "--semiring", "tropical").status == 0
+    Path("g.grm").write_text("export s = missing;")
+    assert "tropical" not in grmkit("lm", "train", "g.grm").stderr

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -14,7 +15,7 @@ from grmkit.cli.options import check_one_pipe, normalize_option, parse_size, rea
 from grmkit.cli.workers import worker_options
 from grmkit.compilers.lexicon.vocabulary import read_vocabulary
 from grmkit.compilers.readers import SOURCE_ENDINGS
-from grmkit.errors import Divergent
+from grmkit.errors import Divergent, Error, GrammarError, InvalidArgument, amending_warnings
 from grmkit.fst import Fst
 from grmkit.fst.formats.endings import MACHINE_ENDINGS
 from grmkit.fst.unicode_forms import Wanted
@@ -95,13 +96,7 @@ def command(
         if source not in models
     ]
     settings |= {"jobs": workers.jobs, "cluster": workers.cluster}
-    try:
-        machines = list(_machines(models, reader.following_backoff()))
-    except Divergent as error:
-        if reader.options.semiring != "tropical":
-            mend = "`--semiring tropical` counts only the best of them"
-            error.hint = "; ".join(filter(None, [error.hint, mend]))
-        raise
+    machines = _compiled(models, reader.following_backoff())
     model = NgramModel.train(*texts, *machines, vocabulary=words, **settings)
     warn_of_twins(model, normalize)
     model.save(output)
@@ -111,6 +106,19 @@ def _is_model(source: str, read_as: str | None) -> bool:
     if is_expression(source):
         return True
     return read_as == "model" if read_as else files.ending(source) in _MODEL_ENDINGS
+
+
+def _compiled(models: Sequence[str], reader: Reader) -> list[Fst]:
+    """Summing like paths can diverge, or give weights to what has to be unweighted."""
+    try:
+        return list(_machines(models, reader))
+    except (Divergent, GrammarError, InvalidArgument) as error:
+        if reader.options.semiring != "tropical" and "-" not in models:
+            with suppress(Error), amending_warnings(lambda _: None):
+                list(_machines(models, reader.having(semiring="tropical")))
+                mend = "with `--semiring tropical` it compiles, and only the best derivation counts"
+                error.hint = "; ".join(filter(None, [error.hint, mend]))
+        raise
 
 
 def _machines(models: Sequence[str], reader: Reader) -> Iterator[Fst]:
