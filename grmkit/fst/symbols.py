@@ -15,6 +15,7 @@ from grmkit.errors import InvalidArgument, quote
 EPSILON = 0
 EPSILON_SYMBOL = "<eps>"
 FAILURE_SYMBOL = "<phi>"
+BACKOFF_SYMBOL = "#0"  # as Kaldi's G spells it
 MAX_LABEL = 2**31 - 1
 
 

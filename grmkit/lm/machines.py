@@ -11,9 +11,15 @@ from grmkit.errors import InvalidArgument, Place, listed, quote, warn
 from grmkit.fst import Fst, Semiring, SymbolTable, convert
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.lazy.machine import CACHE, LazyFst
-from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, FAILURE_SYMBOL, unused_symbol
+from grmkit.fst.symbols import (
+    BACKOFF_SYMBOL,
+    EPSILON,
+    EPSILON_SYMBOL,
+    FAILURE_SYMBOL,
+    unused_symbol,
+)
 from grmkit.fst.weight_table import codec_for
-from grmkit.lm.words import ADDED_UNKNOWN_LOG10, DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
+from grmkit.lm.words import ADDED_UNKNOWN_LOG10, MARKERS, UNKNOWN_WORDS
 
 Backoff: TypeAlias = Literal["failure", "epsilon", "exact", "disambig"]
 BACKOFFS: tuple[Backoff, ...] = get_args(Backoff)
@@ -28,8 +34,8 @@ def whole_machine(
     if backoff not in BACKOFFS:
         hint = f"use one of {', '.join(BACKOFFS)}"
         raise InvalidArgument(f"unknown form of back-off {backoff!r}", hint=hint)
-    if backoff == "disambig" and DISAMBIGUATOR in core.words():
-        message = f"the model has a word `{DISAMBIGUATOR}`, which is what marks back-off for Kaldi"
+    if backoff == "disambig" and BACKOFF_SYMBOL in core.words():
+        message = f"the model has a word `{BACKOFF_SYMBOL}`, which is what marks back-off for Kaldi"
         raise InvalidArgument(message, hint="rename the word, or use another form of back-off")
 
     if table is None:
@@ -45,7 +51,7 @@ def whole_machine(
     form = _form(backoff, codec_for(semiring).semiring)
     machine = _core.ngrams_to_machine(core, form, labels, reads, failure or EPSILON)
     if table is None:  # made last, so that it reuses the memory of the machine's making
-        special = {"failure": [FAILURE_SYMBOL], "disambig": [DISAMBIGUATOR]}.get(backoff, [])
+        special = {"failure": [FAILURE_SYMBOL], "disambig": [BACKOFF_SYMBOL]}.get(backoff, [])
         table = table_of(core.words(), special)
     unknown = None if labels[core.unknown] == _NO_LABEL else labels[core.unknown]
     return convert(Fst(machine, Alphabet(table, table, failure, unknown)), semiring)
@@ -66,7 +72,7 @@ def following_backoff(fst: Fst) -> Fst:
     table = fst.input_type
     if fst.failure_label is not None or not isinstance(table, SymbolTable) or fst.start is None:
         return fst
-    for symbol in filter(table.__contains__, (DISAMBIGUATOR, FAILURE_SYMBOL)):
+    for symbol in filter(table.__contains__, (BACKOFF_SYMBOL, FAILURE_SYMBOL)):
         # A lazy machine is not expanded for this.
         read = [arc.input for arc in fst.arcs(fst.start)] if fst._is_lazy else fst.labels("input")
         if (label := table[symbol]) not in read:
@@ -108,10 +114,10 @@ def _with_backoff_symbol(
     """The table with the symbol that back-off arcs read, and its label."""
     if backoff in ("epsilon", "exact"):
         return table, EPSILON
-    symbol = DISAMBIGUATOR if backoff == "disambig" else unused_symbol(FAILURE_SYMBOL, words)
+    symbol = BACKOFF_SYMBOL if backoff == "disambig" else unused_symbol(FAILURE_SYMBOL, words)
     if table.get(symbol) == EPSILON:
         raise InvalidArgument(f"`{symbol}` marks back-off, so it cannot have label 0")
-    if symbol == DISAMBIGUATOR and symbol not in table:
+    if symbol == BACKOFF_SYMBOL and symbol not in table:
         hint = f"it is given label {table.next_label}: add that line to the table"
         warn(f"the symbol table has no `{symbol}`", place=_place_of(table), hint=hint)
     table = table.extended([symbol])

@@ -11,9 +11,9 @@ from grmkit.fst import Fst, SymbolTable, convert, tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.operands import explained
 from grmkit.fst.retyping import retyped
-from grmkit.fst.symbols import EPSILON, FAILURE_SYMBOL
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON, FAILURE_SYMBOL
 from grmkit.lm.scoring import score_batch, score_sentences
-from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN, UNKNOWN_WORDS, check_word
+from grmkit.lm.words import MARKERS, UNKNOWN, UNKNOWN_WORDS, check_word
 
 _REFUSAL = "the machine is not a back-off n-gram model"
 _TRIALS, _TRIAL_LENGTH = 200, 8
@@ -57,7 +57,7 @@ def _backoff_label(fst: Fst, table: SymbolTable) -> int:
     if len(unwritten := read.difference(fst.labels("output"))) == 1:  # Kaldi's `#0`, by any name
         return unwritten.pop()
     # After projection or by OpenGrm's `--backoff_label`. Beside epsilons these are words.
-    named = [table[each] for each in (DISAMBIGUATOR, FAILURE_SYMBOL) if table.get(each) in read]
+    named = [table[each] for each in (BACKOFF_SYMBOL, FAILURE_SYMBOL) if table.get(each) in read]
     return named[0] if named and fst.num_states > 1 and not fst.has_epsilons else EPSILON
 
 

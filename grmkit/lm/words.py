@@ -9,7 +9,6 @@ from grmkit.fst import tokens
 START, END = MARKERS = "<s>", "</s>"
 UNKNOWN, UPPER_UNKNOWN = UNKNOWN_WORDS = "<unk>", "<UNK>"
 SPACE = _core.NGRAM_SPACE
-DISAMBIGUATOR = "#0"
 ADDED_UNKNOWN_LOG10 = -100
 """The log-probability of `<unk>` in a model whose file has none, as in KenLM."""
 

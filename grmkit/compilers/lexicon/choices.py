@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from grmkit import fst
 from grmkit.fst import Fst, FstBuilder, SymbolTable
 from grmkit.fst.arrays import arc_sources
-from grmkit.fst.symbols import EPSILON
-from grmkit.lm.words import DISAMBIGUATOR
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON
 
 
 def with_choice_symbols(grammar: Fst, words: SymbolTable) -> tuple[Fst, list[str]]:
@@ -29,7 +28,7 @@ def with_choice_symbols(grammar: Fst, words: SymbolTable) -> tuple[Fst, list[str
     is_first_twin = is_twin & (ranks == 0)
     forks = len(finals) - 1 + np.cumsum(is_first_twin)
 
-    symbols = [DISAMBIGUATOR, *(f"#choice{rank}" for rank in range(1, ranks.max(initial=0) + 1))]
+    symbols = [BACKOFF_SYMBOL, *(f"#choice{rank}" for rank in range(1, ranks.max(initial=0) + 1))]
     words = words.extended(symbols)
     builder = FstBuilder(token_type=words)
     builder.add_states(len(finals) + int(is_first_twin.sum()))

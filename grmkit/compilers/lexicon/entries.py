@@ -9,15 +9,14 @@ from typing import NamedTuple, TypeAlias
 
 from grmkit.errors import InvalidArgument, quote
 from grmkit.fst import tokens
-from grmkit.fst.symbols import EPSILON_SYMBOL
-from grmkit.lm.words import DISAMBIGUATOR
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON_SYMBOL
 
 Phones: TypeAlias = str | Sequence[str]
 Entries: TypeAlias = Iterable[tuple[str, Phones] | tuple[str, Phones, float]] | Mapping[str, Phones]
 
 RESERVED_WORDS = {
     EPSILON_SYMBOL: "it stands for no word at all",
-    DISAMBIGUATOR: "it marks a grammar's back-off",
+    BACKOFF_SYMBOL: "it marks a grammar's back-off",
 }
 DISAMBIGUATION_SYMBOL = re.compile(r"#[0-9]+")
 _LINES_AT_ONCE = 512

@@ -20,9 +20,9 @@ from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.fst.lazy.defined import in_semiring
 from grmkit.fst.operands import without_special_arcs
 from grmkit.fst.optimization import DELTA, determinize_pairs
-from grmkit.fst.symbols import EPSILON
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON
 from grmkit.lm import NgramModel
-from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN
+from grmkit.lm.words import MARKERS, UNKNOWN
 
 _NO_LABEL = -1
 # A grammar is left as it is where determinizing would take more arcs than this.
@@ -46,7 +46,7 @@ class Matched:
         assert isinstance(table, SymbolTable)
         self.exact = exact and self.fst.failure_label is not None
         self._failure = self.fst.failure_label or _NO_LABEL
-        self._backoff = table.get(DISAMBIGUATOR) or _NO_LABEL
+        self._backoff = table.get(BACKOFF_SYMBOL) or _NO_LABEL
         counts, self.backs_off = self._survey(table)
 
         self.marks = [mark for mark in dict.fromkeys(marks) if table.get(mark)]
@@ -124,7 +124,7 @@ def _machine_of_words(grammar: Fst | NgramModel, lexicon: Contents, lazy: bool, 
     if (alphabet.rest, alphabet.any) != (None, None):
         grammar = without_special_arcs(_with_words(grammar, lexicon.heads))
     if exact and alphabet.failure is None and _backs_off_by_symbol(grammar):
-        grammar = fst.with_special_arcs(grammar, failure=DISAMBIGUATOR)
+        grammar = fst.with_special_arcs(grammar, failure=BACKOFF_SYMBOL)
     return grammar
 
 
@@ -147,9 +147,11 @@ def _with_words(grammar: Fst, words: Sequence[str]) -> Fst:
 
 def _backs_off_by_symbol(grammar: Fst) -> bool:
     table, written = grammar.input_type, grammar.output_type
-    if not (isinstance(table, SymbolTable) and table.get(DISAMBIGUATOR)):
+    if not (isinstance(table, SymbolTable) and table.get(BACKOFF_SYMBOL)):
         return False
     if grammar._is_lazy:
         return True
-    label = written.get(DISAMBIGUATOR) if isinstance(written, SymbolTable) else None
-    return table[DISAMBIGUATOR] in grammar.labels("input") and label not in grammar.labels("output")
+    label = written.get(BACKOFF_SYMBOL) if isinstance(written, SymbolTable) else None
+    return table[BACKOFF_SYMBOL] in grammar.labels("input") and label not in grammar.labels(
+        "output"
+    )

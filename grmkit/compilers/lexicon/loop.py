@@ -13,8 +13,7 @@ from grmkit.compilers.lexicon.entries import DISAMBIGUATION_SYMBOL, Pronunciatio
 from grmkit.compilers.lexicon.spacing import Spacing
 from grmkit.errors import InvalidArgument, did_you_mean, quote
 from grmkit.fst import Fst, FstBuilder, SymbolTable
-from grmkit.fst.symbols import EPSILON
-from grmkit.lm.words import DISAMBIGUATOR
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON
 
 
 def own_phones(table: SymbolTable, lexicon: Contents) -> SymbolTable:
@@ -44,7 +43,7 @@ def word_loop(
     words: SymbolTable,
     phones: SymbolTable,
     disambig: bool,
-    passing: Sequence[str] = (DISAMBIGUATOR,),
+    passing: Sequence[str] = (BACKOFF_SYMBOL,),
 ) -> Fst:
     """See `Lexicon.to_fst`. `passing` are the grammar's own disambiguation symbols."""
     entries, spacing = list(lexicon), lexicon.spacing

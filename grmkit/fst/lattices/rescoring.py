@@ -17,7 +17,7 @@ from grmkit.fst.lattices.rewiring import rewired, with_new_end
 from grmkit.fst.lattices.spelling import speller
 from grmkit.fst.lattices.values import Integers
 from grmkit.fst.lazy.defined import in_semiring
-from grmkit.fst.symbols import MAX_LABEL
+from grmkit.fst.symbols import BACKOFF_SYMBOL, MAX_LABEL
 
 
 @runtime_checkable
@@ -30,7 +30,6 @@ class _HasMachine(Protocol):
 
 LanguageModel: TypeAlias = Fst | _HasMachine
 
-_BACKOFF = "#0"  # as Kaldi's G spells it
 # One model serves many lattices.
 _labels_read: WeakKeyDictionary[Fst, frozenset[int]] = WeakKeyDictionary()
 
@@ -42,7 +41,9 @@ def rescored(
     new = _as_tropical(model)
     if _backoff_label(new):
         hint = "give the `NgramModel` itself, which `NgramModel.from_fst` makes of such a machine"
-        raise InvalidArgument(f"the model backs off by `{_BACKOFF}`, which is no word", hint=hint)
+        raise InvalidArgument(
+            f"the model backs off by `{BACKOFF_SYMBOL}`, which is no word", hint=hint
+        )
     if old is not None:
         lattice = _with_costs(lattice, as_in_a_graph(_as_tropical(old)), keep=True, sign=-1)
     return _with_costs(lattice, new, keep=add or old is not None)
@@ -60,7 +61,7 @@ def _backoff_label(model: Fst) -> int | None:
     table = model.input_type
     if not isinstance(table, SymbolTable) or model.failure_label or model.start is None:
         return None
-    if not (label := table.get(_BACKOFF)):
+    if not (label := table.get(BACKOFF_SYMBOL)):
         return None
     read = {arc.input for arc in model.arcs(model.start)} if model._is_lazy else _read_by(model)
     return label if label in read else None

@@ -14,14 +14,13 @@ from grmkit.fst.arrays import arc_sources
 from grmkit.fst.builder import FstBuilder
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand, as_fst, as_plain_fst, sharing_a_side
-from grmkit.fst.symbols import EPSILON, SymbolTable
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON, SymbolTable
 from grmkit.fst.tokens import Side, TokenType
 from grmkit.fst.training.examples import Text
 from grmkit.fst.weights import convert
 from grmkit.fst.wildcards import feeding, widened
 
 _TRAINABLE = ("tropical", "log", "log64", "probability")
-_BACKOFF = "#0"
 
 
 class Cascade:
@@ -70,7 +69,7 @@ class Cascade:
                 is_read = label in feeder.labels("output")
             else:  # where every input is hidden, any label can be read
                 texts = [text for text in inputs if text is not None]
-                is_read = not texts or _BACKOFF in tokens.WORD.findall(" ".join(texts))
+                is_read = not texts or BACKOFF_SYMBOL in tokens.WORD.findall(" ".join(texts))
             return fst if is_read else fst._relabeled([(label, EPSILON)], [], fst._alphabet)
 
         self.before = self.before and following(self.before, None)
@@ -95,7 +94,7 @@ class Cascade:
 def _backoff_label(fst: Fst) -> int | None:
     """That of `#0`, if arcs read it and they all write nothing."""
     table = fst.input_type
-    if not (isinstance(table, SymbolTable) and (label := table.get(_BACKOFF))):
+    if not (isinstance(table, SymbolTable) and (label := table.get(BACKOFF_SYMBOL))):
         return None
     arcs = fst.arrays().arcs
     written = arcs["output"][arcs["input"] == label]

@@ -12,9 +12,8 @@ from grmkit.compilers.lexicon.lexicon import LexiconSource, as_lexicon
 from grmkit.errors import InvalidArgument, did_you_mean, quote, warn
 from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.string_maps import Entry as Phrase
-from grmkit.fst.symbols import EPSILON_SYMBOL
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON_SYMBOL
 from grmkit.fst.unicode_forms import words_hint
-from grmkit.lm.words import DISAMBIGUATOR
 from grmkit.pipelines.asr import phonology
 from grmkit.pipelines.asr.grammars import Grammar, over_words, rewrites, symbols_of, table_of
 from grmkit.pipelines.asr.guessing import G2p, as_g2p, guesses
@@ -104,7 +103,7 @@ def _keeps_no_sentence(spelt: Fst, grammar: Fst, known: set[str]) -> bool:
     if not spelt._is_lazy:
         return spelt.start is None
     table = table_of(grammar)
-    lost = {table[word] for word in set(symbols_of(grammar)) - known - {DISAMBIGUATOR}}
+    lost = {table[word] for word in set(symbols_of(grammar)) - known - {BACKOFF_SYMBOL}}
     return not _reaches_final(grammar, lost)
 
 

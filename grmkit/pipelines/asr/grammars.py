@@ -18,9 +18,10 @@ from grmkit.fst import Fst, SymbolTable
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.numeric_semirings import TROPICAL
 from grmkit.fst.operands import without_special_arcs
+from grmkit.fst.symbols import BACKOFF_SYMBOL
 from grmkit.fst.tokens import Side
 from grmkit.lm import NgramModel
-from grmkit.lm.words import DISAMBIGUATOR, MARKERS
+from grmkit.lm.words import MARKERS
 from grmkit.pipelines.asr.slots import with_slots_in_step
 
 Source: TypeAlias = NgramModel | Cfg | Fst | files.PathName
@@ -74,7 +75,7 @@ def _with_stand_ins(grammar: Cfg, slots: Iterable[str]) -> Cfg:
 
 
 def _word_for(slot: str, machine: Fst) -> str:
-    others = (*MARKERS, DISAMBIGUATOR)
+    others = (*MARKERS, BACKOFF_SYMBOL)
     words = [word for word, label in table_of(machine).items() if label and word not in others]
     for word in (f"${slot}", slot):
         if word in words:
@@ -139,4 +140,4 @@ def rewrites(machine: Fst) -> bool:
         return not machine.is_acceptor
     arcs = machine.arrays().arcs
     changed = arcs["input"][arcs["input"] != arcs["output"]]
-    return bool((changed != table_of(machine).get(DISAMBIGUATOR, -1)).any())
+    return bool((changed != table_of(machine).get(BACKOFF_SYMBOL, -1)).any())

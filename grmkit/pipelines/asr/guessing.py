@@ -11,7 +11,8 @@ from grmkit import files
 from grmkit.compilers.lexicon import Lexicon, Pronunciation
 from grmkit.compilers.lexicon.entries import unstressed
 from grmkit.errors import InvalidArgument, NoMatch, Place, listed, quote, warn
-from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
+from grmkit.fst.symbols import BACKOFF_SYMBOL
+from grmkit.lm.words import MARKERS, UNKNOWN_WORDS
 from grmkit.pipelines.asr.topologies import Topology
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 G2p: TypeAlias = "Translator | files.PathName"
 
-_NOT_WORDS = {DISAMBIGUATOR, *MARKERS, *UNKNOWN_WORDS}
+_NOT_WORDS = {BACKOFF_SYMBOL, *MARKERS, *UNKNOWN_WORDS}
 
 
 def as_g2p(g2p: G2p) -> Translator:

@@ -18,9 +18,9 @@ from grmkit.errors import InvalidArgument, did_you_mean, quote
 from grmkit.fst import Fst, SymbolTable, tokens
 from grmkit.fst.alphabet import Alphabet
 from grmkit.fst.formats.columns import check_columns
-from grmkit.fst.symbols import EPSILON_SYMBOL
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON_SYMBOL
 from grmkit.lm import NgramModel
-from grmkit.lm.words import DISAMBIGUATOR, MARKERS, UNKNOWN_WORDS
+from grmkit.lm.words import MARKERS, UNKNOWN_WORDS
 from grmkit.pipelines.asr.recipe import spaced_like
 from grmkit.pipelines.asr.tokens import SPACE, named
 
@@ -124,7 +124,7 @@ def _over_one_table(matched: Matched, lexicon: Contents) -> tuple[Fst, SymbolTab
         raise InvalidArgument("the lexicon can say no sentence of the grammar")
     outputs = {label: tokens.spell(label, written) for label in core.labels(_core.Side.OUTPUT)}
     names = {*lexicon.heads, *outputs.values()}
-    if taken := [name for name in names if name.startswith("#choice") or name == DISAMBIGUATOR]:
+    if taken := [name for name in names if name.startswith("#choice") or name == BACKOFF_SYMBOL]:
         raise InvalidArgument(f"the word `{min(taken)}` has the name of a disambiguation symbol")
     words = SymbolTable(sorted(names))
     inputs = dict(enumerate(matched.words, _core.LEXICON_FIRST_WORD))

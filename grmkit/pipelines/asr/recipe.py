@@ -20,8 +20,7 @@ from grmkit.fst.lazy import LazyFst
 from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.fst.lazy.machine import CACHE
 from grmkit.fst.retyping import retyped
-from grmkit.fst.symbols import EPSILON, EPSILON_SYMBOL, unused_symbol
-from grmkit.lm.words import DISAMBIGUATOR
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON, EPSILON_SYMBOL, unused_symbol
 from grmkit.pipelines.asr import phonology
 from grmkit.pipelines.asr.grammars import rewrites, symbols_of, table_of
 from grmkit.pipelines.asr.layers import Stopwatch
@@ -108,7 +107,7 @@ class Recipe:
         entries: list[Pronunciation] = []
         taken = {EPSILON_SYMBOL, *table_of(root), *(entry.word for entry in self.lexicon)}
         for name, filling in self.fillings.items():
-            table, aliases = table_of(filling.grammar), {DISAMBIGUATOR: DISAMBIGUATOR}
+            table, aliases = table_of(filling.grammar), {BACKOFF_SYMBOL: BACKOFF_SYMBOL}
             for word in symbols_of(filling.grammar):
                 taken.add(aliases.setdefault(word, unused_symbol(word, taken)))
             labels = {alias: table[word] for word, alias in aliases.items() if word in table}
@@ -247,6 +246,6 @@ def spaced_like(model: Lexicon, entries: Iterable[Pronunciation]) -> Lexicon:
 
 
 def _may_be_empty(grammar: Fst) -> bool:
-    if backoff := table_of(grammar).get(DISAMBIGUATOR):
+    if backoff := table_of(grammar).get(BACKOFF_SYMBOL):
         grammar = fst.relabel(grammar, input={backoff: EPSILON})
     return not fst.compose("", grammar).is_empty

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from grmkit import _core
 from grmkit.fst import Fst, FstBuilder, SymbolTable, arcsort, compose, project, union
-from grmkit.fst.symbols import EPSILON
+from grmkit.fst.symbols import BACKOFF_SYMBOL, EPSILON
 from grmkit.fst.tokens import TokenType
 from grmkit.lm import NgramModel
 from grmkit.lm.machines import table_of
-from grmkit.lm.words import DISAMBIGUATOR, UNKNOWN
+from grmkit.lm.words import UNKNOWN
 from grmkit.pipelines.mt.bilanguage import Pair
 
 UNKNOWN_LABEL = _core.UNKNOWN_WORD_LABEL
@@ -53,7 +53,7 @@ class _Sides:
 
     def __init__(self, pairs: Mapping[str, Pair], letters: bool):
         self._pairs, self._letters = pairs, letters
-        self.pairs = SymbolTable([DISAMBIGUATOR, UNKNOWN, *pairs])
+        self.pairs = SymbolTable([BACKOFF_SYMBOL, UNKNOWN, *pairs])
         self.words = sorted({pair.word for pair in pairs.values()})
         written = sorted({word for pair in pairs.values() for word in pair.phrase})
         self._source: TokenType = "utf8" if letters else table_of(self.words, [UNKNOWN])
@@ -80,7 +80,7 @@ class _Sides:
             # It is one of about as many words as are known. In a lattice it competes with those.
             add(None, UNKNOWN_LABEL, UNKNOWN, math.log(1 + len(self.words)))
         for state in {start, hub}:
-            builder.add_arc(state, state, EPSILON, DISAMBIGUATOR)
+            builder.add_arc(state, state, EPSILON, BACKOFF_SYMBOL)
             if state == hub or None not in barred:
                 builder.set_final(state)
         return builder.build()
@@ -90,7 +90,7 @@ class _Sides:
         builder = FstBuilder(token_type=self.pairs, output_type=self._target)
         hub = builder.add_state()
         builder.set_final(hub)
-        builder.add_arc(hub, hub, DISAMBIGUATOR, EPSILON)
+        builder.add_arc(hub, hub, BACKOFF_SYMBOL, EPSILON)
         if not self._letters:
             builder.add_arc(hub, hub, UNKNOWN, UNKNOWN_LABEL)
         for name, (_, phrase) in self._pairs.items():
