@@ -27,6 +27,7 @@ from grmkit.fst.isomorphism import TOLERANCE, isomorphic
 from grmkit.fst.lazy.machine import CACHE
 from grmkit.fst.limits import check_max_states
 from grmkit.fst.machine import Fst
+from grmkit.fst.open_vocabulary import reading, telling_words
 from grmkit.fst.operands import (
     Operand,
     as_machines,
@@ -62,7 +63,8 @@ def equivalent(
     If not, the verdict has a shortest `input` on which they differ, with the `outputs` and
     `weights` of each. Symbols are compared, not their labels, and it does not matter where on a
     path weights and outputs lie. Costs that never come more than `delta` apart in one step count
-    as equal. The semiring must be commutative and divisible.
+    as equal. The semiring must be commutative and divisible. Words are read as `apply` reads them,
+    and `<other>` stands for any that neither table has.
 
     The answer is found for acceptors that can be determinized, for functional transducers whose
     input sides can, and for other transducers that can be synchronized and then determinized; for
@@ -92,9 +94,12 @@ def equivalent(
 
 
 def comparable(first: Operand, second: Operand) -> list[Fst]:
-    """Both machines trim, and with the same label for the same symbol."""
-    machines, _ = on_one_alphabet(_spelt_alike(as_machines([first, second], "input")))
-    return [connect(each) for each in machines]
+    """Both machines trim, with the same label for the same symbol, and arcs for all they read."""
+    given = _spelt_alike(as_machines([first, second], "input"))
+    words = telling_words(given)
+    machines, alphabet = on_one_alphabet([reading(each, words) for each in given])
+    closed = alphabet._replace(unknown=None)
+    return [connect(each)._relabeled([], [], closed) for each in machines]
 
 
 def differing_input(machines: Two, max_states: int | None) -> Labels | None:

@@ -6,12 +6,16 @@ import math
 from collections.abc import Hashable, Iterator
 
 from grmkit import _core
+from grmkit.errors import quote
+from grmkit.fst import tokens
 from grmkit.fst.machine import Fst
-from grmkit.fst.operands import Operand, explained, on_one_alphabet
+from grmkit.fst.open_vocabulary import read_as, telling_words
+from grmkit.fst.operands import Operand, as_machines, explained, on_one_alphabet
 from grmkit.fst.optimization import check_delta
 from grmkit.fst.semiring import Weight
 from grmkit.fst.verdict import Verdict
 from grmkit.fst.weights import convert, map_weights
+from grmkit.fst.wildcards import widened_to
 
 TOLERANCE = 1 / 1024
 """The difference in weight that a comparison overlooks by default, as in OpenFst."""
@@ -24,13 +28,16 @@ def isomorphic(first: Operand, second: Operand, *, delta: float = TOLERANCE) -> 
 
     Symbols are compared, not their labels. Weights match within `delta`, and probabilities if their
     costs do. All states count, reachable or not. The machines need not be deterministic: time is
-    close to linear unless they are highly symmetric, when it takes a search.
+    close to linear unless they are highly symmetric, when it takes a search. Both must also take
+    the same arcs for a word that a table lacks.
 
     Raises:
         BudgetExceeded: the search has gone back on too many choices.
     """
     check_delta(delta)
-    (left, right), alphabet = on_one_alphabet([first, second])
+    given = as_machines([first, second], "input")
+    words = telling_words(given)
+    (left, right), alphabet = on_one_alphabet([widened_to(each, words) for each in given])
     if left.num_states != right.num_states:
         return Verdict(f"they have {left.num_states} and {right.num_states} states")
     if left.num_arcs != right.num_arcs:
@@ -41,7 +48,18 @@ def isomorphic(first: Operand, second: Operand, *, delta: float = TOLERANCE) -> 
         (left, right), delta = _with_weights_numbered([left, right], delta), 0
     with explained(alphabet, "cannot decide isomorphism"):
         alike = _core.isomorphic(left._core, right._core, delta, _FREE_STEPS + 16 * left.num_arcs)
-    return Verdict(None if alike else "no numbering of the states makes them the same")
+    if not alike:
+        return Verdict("no numbering of the states makes them the same")
+    return _on_unknown_words(given, words, left) if words else Verdict()
+
+
+def _on_unknown_words(machines: list[Fst], words: list[str], shape: Fst) -> Verdict:
+    """Whether two machines of one `shape` take the same arcs for each of `words`."""
+    on_arcs = {tokens.spell(label, shape.input_type) for label in shape.labels("input")}
+    for word, a, b in zip(words, *(read_as(each, words) for each in machines), strict=True):
+        if a != b and (a in on_arcs or b in on_arcs):
+            return Verdict(f"they read {quote(word)} as {quote(a)} and as {quote(b)}")
+    return Verdict()
 
 
 def _with_weights_numbered(machines: list[Fst], delta: float) -> list[Fst]:

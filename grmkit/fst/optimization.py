@@ -20,6 +20,7 @@ from grmkit.fst.limits import check_max_states
 from grmkit.fst.machine import Fst
 from grmkit.fst.operands import Operand, as_fst, as_plain_fst, explained, require
 from grmkit.fst.semiring import DISTRIBUTIVE, Law, Semiring, Weight
+from grmkit.fst.symbols import EPSILON
 from grmkit.fst.weight_table import Code, WeightTable
 
 DELTA = 1e-5
@@ -95,7 +96,7 @@ def determinize(
     if outputs not in _OUTPUTS:
         raise InvalidArgument(f"unknown outputs {outputs!r}", hint='use "one", "all" or "best"')
     keeps_special_arcs = fst._alphabet.has_special_arcs and fst._alphabet.any is None
-    if keeps_special_arcs and threshold is None and fst.is_deterministic:
+    if keeps_special_arcs and threshold is None and _leaves_no_choice(fst):
         return fst
     fst = as_plain_fst(fst)
     require(fst, "determinize", *DETERMINIZABLE)
@@ -119,6 +120,20 @@ def determinize(
             error.hint = _TRY_DELTA
         raise
     return Fst(core, fst._alphabet)
+
+
+def _leaves_no_choice(fst: Fst) -> bool:
+    """Whether it is deterministic, and an arc that reads nothing is always the only way on."""
+    if not fst.is_deterministic:
+        return False
+    if fst._alphabet.failure == EPSILON or not fst._core.properties().input_epsilons:
+        return True
+    offsets, _, arcs = fst.arrays()
+    sources = offsets.searchsorted((arcs["input"] == EPSILON).nonzero()[0], "right") - 1
+    return all(
+        len(fst.arcs(state)) == 1 and fst.final(state) == fst.semiring.zero
+        for state in sources.tolist()
+    )
 
 
 def _checked_threshold(fst: Fst, threshold: Weight) -> Code | None:

@@ -6,7 +6,7 @@ writes the number that it read.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from weakref import WeakKeyDictionary
 
 from grmkit.errors import InvalidArgument
@@ -60,14 +60,19 @@ def refuse_mixed_copies(fst: Fst) -> None:
 
 def widened(fst: Fst, tapes: Sequence[Tape]) -> Fst:
     """`fst` with a table in which its rest and any arcs also stand for the words of `tapes`."""
+    return widened_to(fst, (word for tape in tapes for word in words_of(*tape)))
+
+
+def widened_to(fst: Fst, words: Iterable[str]) -> Fst:
+    """`fst` with a table in which its rest and any arcs also stand for `words`."""
     old = fst._alphabet
     if not old.wildcards or not isinstance(old.input, SymbolTable):
         return fst
-    table = old.input.extended(word for tape in tapes for word in _words(*tape))
+    table = old.input.extended(words)
     return retyped(fst, table, table if old.output == old.input else old.output)
 
 
-def _words(fst: Fst, side: Side) -> list[str]:
+def words_of(fst: Fst, side: Side) -> list[str]:
     """Those of one side's table, without the names of epsilon and of special arcs."""
     alphabet = fst._alphabet
     if not isinstance(table := alphabet.side(side), SymbolTable):

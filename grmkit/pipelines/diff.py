@@ -17,11 +17,9 @@ from grmkit.errors import BudgetExceeded, Divergent, InvalidArgument, NoMatch, N
 from grmkit.fst import Fst, SymbolTable, tokens
 from grmkit.fst.equivalence import comparable, differing_input
 from grmkit.fst.generated import generated_name
-from grmkit.fst.operands import Operand, as_machines
-from grmkit.fst.retyping import retyped
+from grmkit.fst.operands import Operand
 from grmkit.fst.search import TIE, are_tied
 from grmkit.fst.semiring import Weight
-from grmkit.fst.symbols import unused_symbol
 from grmkit.fst.tokens import TokenType
 
 Labels: TypeAlias = Sequence[int]
@@ -32,7 +30,6 @@ EFFORT = 10
 
 MOST_EFFORT = 10**9
 
-_OTHER_WORD = "<other>"  # stands for those that neither machine has
 _GLANCE = 20  # times fewer steps, for a first search
 _STEPS_FOR_AN_ARC = 16
 _STEPS_FOR_A_STATE = 20  # of the test for equivalence
@@ -92,7 +89,7 @@ def diff(old: Operand, new: Operand, n: int = 10, *, effort: float = EFFORT) -> 
         raise InvalidArgument(f"the number of inputs must be from 1 to 2^31 - 1, not {n}")
     if not 0 <= effort <= MOST_EFFORT:
         raise InvalidArgument(f"the effort must be from 0 to {MOST_EFFORT:,}, not {effort}")
-    machines: Two = comparable(*_on_the_same_words(as_machines([old, new], "input")))
+    machines: Two = comparable(old, new)
     with suppress(BudgetExceeded):
         if fst.isomorphic(*machines, delta=0):
             return Diff([])
@@ -122,44 +119,6 @@ def _labels(machines: Two) -> list[int]:
 def _illegibility(label: int) -> int:
     """Printable characters, then the space, then controls."""
     return 1 if label == ord(" ") else 2 if label < ord(" ") or label == 0x7F else 0
-
-
-def _on_the_same_words(machines: Two) -> Two:
-    """With arcs for the words that one machine lacks, and yet reads."""
-    alphabets = [each._alphabet for each in machines]
-    tables = [each.input for each in alphabets if isinstance(each.input, SymbolTable)]
-    has_wildcards = any(each.wildcards for each in alphabets)
-    if len(tables) < len(machines) or not (has_wildcards or any(x.unknown for x in alphabets)):
-        return machines
-    words = dict.fromkeys(word for each in machines for word in _words(each))
-    unknown = {x.unknown and tokens.spell(x.unknown, x.input) for x in alphabets}
-    if has_wildcards or len(unknown) > 1:  # or else the unknown word itself stands for all others
-        words[unused_symbol(_OTHER_WORD, {*tables[0], *tables[1]})] = None
-    return [_reading(each, list(words)) for each in machines]
-
-
-def _words(machine: Fst) -> dict[str, int]:
-    """Those of its input table, without the names of epsilon and of special arcs."""
-    table, special = machine.input_type, machine._alphabet.special_labels
-    assert isinstance(table, SymbolTable)
-    return {word: label for word, label in table.items() if label and label not in special}
-
-
-def _reading(machine: Fst, words: list[str]) -> Fst:
-    """`machine` with a table that has all `words`, and does with each what it did before."""
-    table, unknown, own = machine.input_type, machine._alphabet.unknown, _words(machine)
-    assert isinstance(table, SymbolTable)
-    wider = table.extended(words)
-    if unknown is None:
-        output = wider if machine.output_type == table else machine.output_type
-        return retyped(machine, wider, output)
-    if len(own) == len(words):
-        return machine
-    builder = fst.FstBuilder(token_type=wider, output_type=table, semiring=machine.semiring)
-    builder.set_final(state := builder.add_state())
-    for word in filter(wider.get, words):
-        builder.add_arc(state, state, wider[word], own.get(word, unknown))
-    return builder.build() @ machine
 
 
 def _on_fewer_labels(machines: Two, count: int) -> Two:

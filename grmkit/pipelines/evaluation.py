@@ -33,6 +33,8 @@ _SELECTIVE = {"compose", "intersect", "difference"}
 _OF_ACCEPTORS = {"intersect", "difference"}
 # The lazy forms of these are slow, or make a transducer of an acceptor unseen.
 _BUILT_IN_FULL = {"shortestpath", "convert", "rmweight", "relabel"}
+# These leave an acceptor as it is, but their lazy forms cannot tell that a lazy operand is one.
+_OF_SIDES = {"invert", "project"}
 # These need a Python object that an expression cannot give, or do more than give a result.
 _UNAVAILABLE = {"draw", "encode", "map_weights", "set_memory_limit", "train"}
 
@@ -127,18 +129,21 @@ class _Evaluator:
 
         first_whole = len(self._wholes)
         partly = lazily or searches or name in _SELECTIVE
+        keeps_texts = _has_a_machine(bound)
         for key, given in bound.arguments.items():
             takes = str(bound.signature.parameters[key].annotation)
             before = len(self._wholes)
-            value = self._argument(given, takes, depth + 1, partly)
+            value = self._argument(given, takes, depth + 1, partly, keeps_texts)
             if name in _OF_ACCEPTORS and isinstance(value, lazy.LazyFst):
                 is_subtracted = (name, key) == ("difference", "second")
                 if not _are_acceptors(self._wholes[before:], unweighted=is_subtracted):
-                    value = value.expand()
+                    value = fst.connect(value.expand())  # its dead ends may be anything
             bound.arguments[key] = value
         self.last_operand = next((each for each in bound.args if isinstance(each, Fst)), None)
         if searches and bound.args[0]._is_lazy:
             lazily = all(map(_has_no_negative_cost, self._wholes[first_whole:]))
+        if name in _OF_SIDES and _may_be_open_acceptor(bound.args[0]):
+            lazily = False
         try:
             result = (getattr(lazy, name) if lazily else function)(*bound.args, **bound.kwargs)
         except (TypeError, AttributeError):
@@ -147,9 +152,16 @@ class _Evaluator:
             self._wholes[first_whole:] = [result]
         return result
 
-    def _argument(self, given: Any, annotation: str, depth: int, in_part: bool) -> Any:
+    def _argument(
+        self, given: Any, annotation: str, depth: int, in_part: bool, keeps_texts: bool = False
+    ) -> Any:
+        """With `keeps_texts`, `text("…")` stays a `str`, which adapts to the other operands."""
         if isinstance(given, tuple):
-            return tuple(self._argument(each, annotation, depth, in_part) for each in given)
+            return tuple(
+                self._argument(each, annotation, depth, in_part, keeps_texts) for each in given
+            )
+        if keeps_texts and annotation == "Operand" and (string := _bare_text(given)) is not None:
+            return string
         if "Operand" not in annotation and "Fst" not in annotation:
             return self._literal(given)
         if isinstance(given, ast.Dict):
@@ -184,6 +196,31 @@ def _operands(node: ast.BinOp) -> list[ast.expr]:
         node = node.left
         backwards.append(node.right)
     return [node.left, *reversed(backwards)]
+
+
+def _bare_text(node: ast.expr) -> str | None:
+    """The string of a `text("…")` that has no options."""
+    match node:
+        case ast.Call(ast.Name("text"), [ast.Constant(str(string))], []):
+            return string
+    return None
+
+
+def _has_a_machine(call: inspect.BoundArguments) -> bool:
+    """Whether some operand is more than a bare text."""
+    return any(
+        _bare_text(node) is None
+        for key, given in call.arguments.items()
+        if "Operand" in str(call.signature.parameters[key].annotation)
+        for node in (given if isinstance(given, tuple) else [given])
+    )
+
+
+def _may_be_open_acceptor(machine: Fst) -> bool:
+    """Whether it is lazy, has one token type, and reads words that its table lacks."""
+    alphabet = machine._alphabet
+    is_open = bool(alphabet.wildcards or alphabet.unknown)
+    return machine._is_lazy and is_open and alphabet.input == alphabet.output
 
 
 def _accepts(

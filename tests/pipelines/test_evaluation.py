@@ -79,3 +79,24 @@ def test_replace_takes_its_parts_as_models():
 def test_mistakes_are_placed(expression, message):
     with pytest.raises(gk.InvalidArgument, match=message):
         evaluate(expression, MODELS.get)
+
+
+def test_dead_ends_do_not_make_a_transducer_of_an_operand():
+    models = {"F": gk.fst.union("a", "bcd"), "T": "a" | gk.cross("a", "b") + "cc"}
+    assert evaluate('"F" & ("T" @ "F")', models.get).apply("a") == "a"
+    assert evaluate('"F" - ("T" @ "F")', models.get).apply("bcd") == "bcd"
+
+
+@pytest.mark.parametrize("semiring", ["tropical", "log"])
+@pytest.mark.parametrize(
+    "expression",
+    [
+        'text("to be") @ "m"',
+        '"m" @ text("to be")',
+        '"m" & text("to be")',
+        '(text("be") | "m") @ text("to be")',
+    ],
+)
+def test_a_text_takes_the_token_type_and_semiring_of_its_partner(expression, semiring):
+    model = gk.fst.text("to be", weight=2, token_type=gk.SymbolTable(), semiring=semiring)
+    assert evaluate(f"total_weight({expression})", {"m": model}.get) == 2

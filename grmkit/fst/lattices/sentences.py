@@ -11,9 +11,9 @@ import numpy as np
 
 from grmkit import _core, fst
 from grmkit.errors import InvalidArgument, NoMatch
-from grmkit.fst import Fst
+from grmkit.fst import Fst, FstBuilder, SymbolTable
 from grmkit.fst.lattices.lattice import Lattice
-from grmkit.fst.lattices.machines import links_of
+from grmkit.fst.lattices.machines import link_numbers, links_of
 from grmkit.fst.lattices.values import Integers
 from grmkit.fst.tokens import WORD, check_text
 
@@ -61,16 +61,41 @@ def _chains(best: Fst) -> Iterator[Integers]:
 
 def nearest_sentence(lattice: Lattice, reference: str) -> Oracle:
     check_text(reference)
-    machine = fst.connect(lattice._ranked)
+    machine = fst.connect(_word_by_word(lattice))
     if machine.start is None:
         raise NoMatch("the lattice has no path")
     if machine.is_cyclic:
         raise InvalidArgument("the lattice has a cycle", hint="`align` takes any machine")
     # No link has a word with label 0, so that stands for each word that the lattice lacks.
     words = [word for word in WORD.findall(reference) if word not in lattice.fillers]
-    labels = [lattice.words.get(word, 0) for word in words]
+    table = machine.output_type
+    assert isinstance(table, SymbolTable)
+    labels = [table.get(word, 0) for word in words]
     errors, numbers = _core.oracle_path(fst.topsort(machine)._core, labels)
     return Oracle(errors, _sentence(lattice, numbers - 1))
+
+
+def _word_by_word(lattice: Lattice) -> Fst:
+    """The ranked machine, in which a link such as "new york" has an arc for each of its words."""
+    spoken = lattice._spoken
+    symbols = {x: lattice.words.symbol(x) or "" for x in np.unique(spoken).tolist() if x}
+    phrases = {x: WORD.findall(each) for x, each in symbols.items() if not WORD.fullmatch(each)}
+    if not phrases:
+        return lattice._ranked
+    table = lattice.words.extended(word for words in phrases.values() for word in words)
+    builder = FstBuilder(token_type="utf8", output_type=table)
+    builder.add_states(lattice.num_nodes)
+    builder.start = lattice.start
+    builder.set_final(lattice.end)
+    # The link's own arc comes last and writes nothing.
+    sources, is_phrase = lattice.sources.copy(), np.isin(spoken, [*phrases])
+    for link in np.flatnonzero(is_phrase).tolist():
+        for word in phrases[spoken[link]]:
+            builder.add_arc(int(sources[link]), state := builder.add_state(), 0, table[word])
+            sources[link] = state
+    outputs = np.where(is_phrase, 0, spoken)
+    builder.add_arcs(sources, lattice.targets, link_numbers(lattice), outputs, lattice._regrets)
+    return builder.build()
 
 
 def timed_words(lattice: Lattice, links: Integers) -> Iterator[TimedWord]:

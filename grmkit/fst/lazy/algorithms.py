@@ -94,17 +94,15 @@ def replace(
 
 
 def _choose_sides(operand: Operand, input: Side, output: Side, cache_size: int) -> LazyFst:
-    fst = as_plain_lazy(operand)
-    lazy = _core.lazy_choose_sides(
-        fst._lazy, core_side(input), core_side(output), checked_cache(cache_size)
-    )
+    fst, sides = as_fst(operand), (core_side(input), core_side(output))
     old = fst._alphabet
-    return LazyFst(
-        lazy,
-        Alphabet(
-            old.side(input), old.side(output), unknown=old.unknown if input == "input" else None
-        ),
-    )
+    if input == output == "input" or (not fst._is_lazy and fst.is_acceptor):
+        alphabet = old._replace(output=old.input)  # it reads as it did, special arcs and all
+    else:
+        fst = as_plain_lazy(fst)
+        alphabet = Alphabet(fst._alphabet.side(input), fst._alphabet.side(output))
+    lazy = _core.lazy_choose_sides(lazy_core(fst), *sides, checked_cache(cache_size))
+    return LazyFst(lazy, alphabet)
 
 
 def invert(fst: Operand, *, cache_size: int = CACHE) -> LazyFst:

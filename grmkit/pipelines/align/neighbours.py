@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -14,6 +15,7 @@ from grmkit.fst.lazy.algorithms import lazy_core
 from grmkit.fst.operands import explained
 from grmkit.fst.shortest import check_count
 from grmkit.fst.tokens import check_text
+from grmkit.fst.wildcards import widened_to
 from grmkit.lm.machines import following_backoff
 from grmkit.pipelines.align import composition, native
 from grmkit.pipelines.align.alignment import Pairs, exact_cost, pairs_around
@@ -23,6 +25,7 @@ from grmkit.pipelines.align.costs import (
     as_costs,
     characters_in,
     separator,
+    sides_of,
     split,
 )
 from grmkit.pipelines.align.mismatches import warn_of_lookalikes
@@ -61,17 +64,34 @@ def nearest(
     check_count(n)
     if not isinstance(model, Fst):
         raise InvalidArgument(f"a model is an Fst, not {type(model).__name__}")
-    costs, known = as_costs(costs), _prepared.setdefault(model, {})
+    costs = as_costs(costs)
+    rewritings = None if rewrite is None else Rewritings(text, rewrite, words)
+    # A wider model is another machine, so what is prepared for it serves no other text.
+    if model._alphabet.unknown is None:
+        model = widened_to(model, _words_at_hand(text, rewritings, costs, words))
+    known = _prepared.setdefault(model, {})
     if words not in known:
         known[words] = _Model(model, words)
-    if rewrite is None:
+    if rewritings is None:
         found = known[words].search(text, n, costs)
     else:
-        found = _through_rules(Rewritings(text, rewrite, words), known[words], n, costs)
+        found = _through_rules(rewritings, known[words], n, costs)
     if not found:
         raise NoMatch(f"no edits that are allowed turn {quote(text)} into a string of the model")
     warn_of_lookalikes(text, found[0].text, ("the text", "the model"), costs, words)
     return found
+
+
+def _words_at_hand(
+    text: str, rewritings: Rewritings | None, costs: EditCosts, words: bool
+) -> Iterator[str]:
+    """Those that a rest or any arc may stand for in a near string."""
+    yield from split(text, True)
+    if words:
+        yield from split(sides_of(costs), True)
+    if words and rewritings:
+        source = rewritings.acceptor(None, 1)
+        yield from split(text_of(source.labels("input"), source.input_type), True)
 
 
 class _Index:

@@ -148,3 +148,16 @@ def test_it_is_immutable_and_can_be_pickled():
 def test_bad_arguments(change, cause):
     with pytest.raises(gk.InvalidArgument, match=cause):
         gk.Lattice([0], [1], [1], WORDS).replace(**change)
+
+
+def test_the_oracle_counts_each_word_of_a_link():
+    words = gk.SymbolTable(["new york", "newark", "city"])
+    lattice = gk.Lattice([0, 0, 1], [1, 1, 2], [1, 2, 3], words, [5, 1, 0])
+    for reference, errors, links in [
+        ("new york city", 0, (0, 2)),
+        ("york city", 1, (1, 2)),
+        ("new york", 1, (0, 2)),
+        ("", 2, (1, 2)),
+    ]:
+        found = lattice.oracle(reference)
+        assert (found.errors, found.sentence.links) == (errors, links)
